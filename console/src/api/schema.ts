@@ -2040,6 +2040,11 @@ export interface components {
         bind_dn?: string;
         /** @description People are looked for below this. */
         users_dn?: string;
+        /**
+         * @description With one, only people directly below users_dn count. Default: sub.
+         * @enum {string}
+         */
+        users_scope?: 'sub' | 'one';
         /** @description Someone who stops matching it is disabled. */
         user_filter?: string;
         /** @description What a newcomer may type. Default: those of username and email. */
@@ -2063,6 +2068,11 @@ export interface components {
         local_fields?: ('email' | 'name' | 'given_name' | 'family_name' | 'phone_number' | 'locale')[];
         /** @description Groups are looked for below this. Without it, none are read. */
         groups_dn?: string;
+        /**
+         * @description With one, only groups directly below groups_dn count. Default: sub.
+         * @enum {string}
+         */
+        groups_scope?: 'sub' | 'one';
         /** @description Which entries are groups. */
         group_filter?: string;
         /** @description Default: cn. */
@@ -2173,6 +2183,11 @@ export interface components {
         bind_dn?: string;
         /** @description People are looked for below this. */
         users_dn?: string;
+        /**
+         * @description With one, only people directly below users_dn count. Default: sub.
+         * @enum {string}
+         */
+        users_scope?: 'sub' | 'one';
         /** @description Someone who stops matching it is disabled. */
         user_filter?: string;
         /** @description What a newcomer may type. Default: those of username and email. */
@@ -2196,6 +2211,11 @@ export interface components {
         local_fields?: ('email' | 'name' | 'given_name' | 'family_name' | 'phone_number' | 'locale')[];
         /** @description Groups are looked for below this. Without it, none are read. */
         groups_dn?: string;
+        /**
+         * @description With one, only groups directly below groups_dn count. Default: sub.
+         * @enum {string}
+         */
+        groups_scope?: 'sub' | 'one';
         /** @description Which entries are groups. */
         group_filter?: string;
         /** @description Default: cn. */
@@ -2306,6 +2326,11 @@ export interface components {
         bind_dn?: string;
         /** @description People are looked for below this. */
         users_dn?: string;
+        /**
+         * @description With one, only people directly below users_dn count. Default: sub.
+         * @enum {string}
+         */
+        users_scope?: 'sub' | 'one';
         /** @description Someone who stops matching it is disabled. */
         user_filter?: string;
         /** @description What a newcomer may type. Default: those of username and email. */
@@ -2329,6 +2354,11 @@ export interface components {
         local_fields?: ('email' | 'name' | 'given_name' | 'family_name' | 'phone_number' | 'locale')[];
         /** @description Groups are looked for below this. Without it, none are read. */
         groups_dn?: string;
+        /**
+         * @description With one, only groups directly below groups_dn count. Default: sub.
+         * @enum {string}
+         */
+        groups_scope?: 'sub' | 'one';
         /** @description Which entries are groups. */
         group_filter?: string;
         /** @description Default: cn. */

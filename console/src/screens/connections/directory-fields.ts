@@ -1,4 +1,4 @@
-import { block, choices, flag, json, lines, orDefault, password, text, whole } from '../../form/controls';
+import { block, choice, choices, flag, json, lines, orDefault, password, text, whole } from '../../form/controls';
 import { field, type Section } from '../../form/field';
 import { members } from '../../form/nested-controls';
 import { duration } from '../../form/time-controls';
@@ -7,6 +7,7 @@ import type { Ldap, Settings } from './settings';
 
 const half = true;
 const preset = text('From the preset');
+const scope = choice({ '': 'The default: at any depth', sub: 'At any depth', one: 'One level only' });
 
 const PROFILE: Record<NonNullable<Ldap['local_fields']>[number], string> = {
   email: 'Email',
@@ -53,10 +54,12 @@ export function directorySections({ advice, example }: Kind, isNew: boolean): Se
       title: 'Where to look',
       fields: [
         field('users_dn', 'People are below', text('ou=people,dc=example,dc=com'), { required: true }),
+        field('users_scope', 'How far below, for people', scope, { when }),
         field('user_filter', 'Filter for people', preset, { when, help: 'Someone who stops matching it is disabled.' }),
         field('groups_dn', 'Groups are below', text('ou=groups,dc=example,dc=com'), {
           help: 'Without it, no groups are read.',
         }),
+        field('groups_scope', 'How far below, for groups', scope, { when }),
         field('group_filter', 'Filter for groups', preset, { when }),
         field('group_name_attribute', 'Attribute for a group’s name', text('cn'), { when, half }),
         field('member_attribute', 'Attribute for its members', text('member'), { when, half }),

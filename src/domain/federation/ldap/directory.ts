@@ -73,14 +73,20 @@ export class Directory {
   }
 
   userSearch(): Search {
-    const { users_dn, user_filter } = this.layout;
-    return { step: 'users', base: users_dn, filter: user_filter, attributes: personAttributes(this.layout) };
+    const { users_dn, users_scope: scope, user_filter } = this.layout;
+    return { step: 'users', base: users_dn, scope, filter: user_filter, attributes: personAttributes(this.layout) };
   }
 
   groupSearch(): Search | undefined {
-    const { groups_dn, group_filter, idAttribute, group_name_attribute } = this.layout;
+    const { groups_dn, groups_scope: scope, group_filter, idAttribute, group_name_attribute } = this.layout;
     if (groups_dn === undefined) return undefined;
-    return { step: 'groups', base: groups_dn, filter: group_filter, attributes: [idAttribute, group_name_attribute] };
+    return {
+      step: 'groups',
+      base: groups_dn,
+      scope,
+      filter: group_filter,
+      attributes: [idAttribute, group_name_attribute],
+    };
   }
 
   private async people(anyOf: Search['anyOf'], onNoId?: (dn: string) => void): Promise<DirectoryPerson[]> {

@@ -40,6 +40,8 @@ export function layoutOf({ attributes: chosen, local_fields = [], ...settings }:
   return {
     ...filters,
     start_tls: false,
+    users_scope: 'sub',
+    groups_scope: 'sub',
     login_attributes: [attributes.username, attributes.email, ...otherLogins],
     custom_attributes: {},
     group_name_attribute: 'cn',

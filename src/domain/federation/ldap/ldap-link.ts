@@ -6,13 +6,14 @@ import { SECOND } from '../../../platform/clock.js';
 import { codeOf, during, StepFailed, type Step } from './directory-errors.js';
 import { Entry, GUID_ATTRIBUTES } from './entry.js';
 import type { Layout } from './layout.js';
+import type { Scope } from './ldap-settings.js';
 
 type Library = typeof import('ldapts');
 
 export interface Search {
   step: Step;
   base: string;
-  scope?: 'base';
+  scope: Scope | 'base';
   filter: string;
   /** Narrows the filter to entries that have one of these values. */
   anyOf?: [attribute: string, value: string | Buffer][];
@@ -82,7 +83,7 @@ export class LdapLink {
 
   /** RFC 2696. */
   async *pages(search: Search): AsyncGenerator<Entry[]> {
-    const { step, base, scope = 'sub', attributes } = search;
+    const { step, base, scope, attributes } = search;
     const pages = this.client.searchPaginated(base, {
       scope,
       attributes,

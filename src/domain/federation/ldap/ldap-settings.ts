@@ -8,6 +8,10 @@ export const PRESET_NAMES = ['active_directory', 'openldap'] as const;
 export const PROFILE_FIELDS = ['email', 'name', 'given_name', 'family_name', 'phone_number', 'locale'] as const;
 export type ProfileField = (typeof PROFILE_FIELDS)[number];
 
+/** RFC 4511 §4.5.1.2: the whole subtree, or one level of it. */
+const SCOPES = ['sub', 'one'] as const;
+export type Scope = (typeof SCOPES)[number];
+
 /** As an admin writes them. What is absent comes from the preset. */
 export interface LdapSettings {
   preset: (typeof PRESET_NAMES)[number];
@@ -16,12 +20,14 @@ export interface LdapSettings {
   ca_certificate?: string;
   bind_dn?: string;
   users_dn: string;
+  users_scope?: Scope;
   user_filter?: string;
   login_attributes?: string[];
   attributes?: Partial<Record<'id' | 'username' | ProfileField, string>>;
   custom_attributes?: Record<string, string>;
   local_fields?: ProfileField[];
   groups_dn?: string;
+  groups_scope?: Scope;
   group_filter?: string;
   group_name_attribute?: string;
   member_attribute?: string;
@@ -67,6 +73,7 @@ const members: Record<keyof LdapSettings, [Rule, string]> = {
   ca_certificate: [certificates, 'The only authorities to trust, in PEM form. Default: the public ones.'],
   bind_dn: [is.text(1000), 'The account that searches. Its password is the secret. Default: anonymous.'],
   users_dn: [dn, 'People are looked for below this.'],
+  users_scope: [is.oneOf(SCOPES), 'With one, only people directly below users_dn count. Default: sub.'],
   user_filter: [filter, 'Someone who stops matching it is disabled.'],
   login_attributes: [is.listOf(attribute, 5), 'What a newcomer may type. Default: those of username and email.'],
   attributes: [
@@ -76,6 +83,7 @@ const members: Record<keyof LdapSettings, [Rule, string]> = {
   custom_attributes: [is.mapOf(is.text(100), attribute, 50), 'From a name in a user’s attributes to an attribute.'],
   local_fields: [is.listOf(is.oneOf(PROFILE_FIELDS), PROFILE_FIELDS.length), 'Fields that the directory leaves alone.'],
   groups_dn: [dn, 'Groups are looked for below this. Without it, none are read.'],
+  groups_scope: [is.oneOf(SCOPES), 'With one, only groups directly below groups_dn count. Default: sub.'],
   group_filter: [filter, 'Which entries are groups.'],
   group_name_attribute: [attribute, 'Default: cn.'],
   member_attribute: [attribute, 'Holds DNs, or usernames if it is memberUid. Default: member.'],
