@@ -1,6 +1,5 @@
 import { Injectable } from '@nestjs/common';
 import { Database } from '../../platform/database/database.js';
-import { SharedCommit } from '../../platform/database/shared-commit.js';
 import { OAuthError } from '../../platform/oauth-error.js';
 import { Apis } from '../apis/apis.js';
 import type { Catalog } from '../apis/catalog.js';
@@ -36,8 +35,6 @@ export interface Assessment {
 /** Turns a signed-in person's yes into an authorization. */
 @Injectable()
 export class Approvals {
-  private readonly commits = new SharedCommit(this.database);
-
   constructor(
     private readonly database: Database,
     private readonly users: Users,
@@ -65,7 +62,7 @@ export class Approvals {
   ): Promise<T> {
     const { client } = request;
     const catalog = await this.apis.catalog();
-    const work = async (): Promise<T> => {
+    return this.database.transaction(async () => {
       const person = await this.users.lock(session.user_id);
       if (!person || !(await this.sessions.join(session.id, client.client_id))) {
         throw new OAuthError('login_required', 'The user has just been signed out.', { reason: 'session_ended' });
@@ -83,9 +80,7 @@ export class Approvals {
         ...partAllowed(request, allowed, catalog),
       });
       return then(authorization);
-    };
-    // A new consent may end authorizations, which locks more than the user's row.
-    return choice ? this.database.transaction(work) : this.commits.transaction(session.user_id, work);
+    });
   }
 
   private async assessWith(catalog: Catalog, request: AccessRequest, who: SignedInPerson): Promise<Assessment> {

@@ -81,7 +81,7 @@ export class Sessions implements OnModuleInit {
    */
   async start(proof: Proof, remember: boolean, earlierCookie: string | undefined): Promise<StartedSession | undefined> {
     const { user_id, amr } = proof;
-    const work = async (): Promise<StartedSession | undefined> => {
+    const started = await this.database.transaction(async () => {
       if (!(await this.login.lockPersonOf(proof))) return undefined;
       const earlier = await this.withCookie(earlierCookie);
       const kept = earlier?.user_id === user_id ? earlier : undefined;
@@ -92,11 +92,7 @@ export class Sessions implements OnModuleInit {
       await this.rows.insert(session);
       await this.events.publish(SignedIn, { user_id, session_id: session.id, amr, user_agent: session.user_agent });
       return { session, cookie };
-    };
-    // Ending an earlier session locks more than the user's row.
-    const started = await (earlierCookie === undefined
-      ? this.commits.transaction(user_id, work)
-      : this.database.transaction(work));
+    });
     if ((await this.rows.count({ user_id })) > MAX_SESSIONS_PER_USER) await this.trim(user_id);
     return started;
   }
