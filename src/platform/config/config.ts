@@ -24,6 +24,7 @@ export abstract class Config {
   abstract readonly adminPassword: string | undefined;
   abstract readonly adminClientSecret: string | undefined;
   abstract readonly passwordMinLength: number;
+  abstract readonly lockout: { attempts: number; accountAttempts: number; networkAttempts: number; duration: number };
   abstract readonly trustProxy: string[];
   abstract readonly logLevel: string;
   abstract readonly metricsToken: string | undefined;
@@ -55,6 +56,12 @@ export function loadConfig(environment: Environment): Config {
     adminPassword: read.secret('ADMIN_PASSWORD'),
     adminClientSecret: read.secret('ADMIN_CLIENT_SECRET'),
     passwordMinLength: read.integer('PASSWORD_MIN_LENGTH', 12, 1, 128),
+    lockout: {
+      attempts: read.integer('LOCKOUT_ATTEMPTS', 10, 1, 1000),
+      accountAttempts: read.integer('LOCKOUT_ACCOUNT_ATTEMPTS', 30, 1, 10_000),
+      networkAttempts: read.integer('LOCKOUT_NETWORK_ATTEMPTS', 100, 1, 1_000_000),
+      duration: read.integer('LOCKOUT_DURATION', 900, 60, 86_400) * SECOND,
+    },
     trustProxy: trustedProxies(read),
     logLevel: read.choice('LOG_LEVEL', 'info', ['debug', 'info', 'warn', 'error', 'silent']),
     metricsToken: metricsToken(read),

@@ -1,0 +1,9 @@
+import type { QueryRunner } from 'typeorm';
+import { addIndex } from '../alter-table.js';
+import { Migration } from '../migration.js';
+
+export class Backlogs1798000000008 extends Migration {
+  async up(runner: QueryRunner): Promise<void> {
+    await addIndex(runner, 'outbox', ['lane', 'due_at']);
+  }
+}
