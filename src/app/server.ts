@@ -12,6 +12,7 @@ import { FeedHead } from '../http/services/feed-head.js';
 import { Clock } from '../platform/clock.js';
 import type { Config } from '../platform/config/config.js';
 import { Jobs } from '../platform/jobs.js';
+import { Upgrade } from '../platform/upgrade/upgrade.js';
 import { createAdapter } from './adapter.js';
 import { AppModule } from './app.module.js';
 import { allowBrowserApps } from './cors.js';
@@ -38,6 +39,8 @@ export async function createServer(config: Config, clock: Clock = new Clock()): 
 export async function startServer(app: NestFastifyApplication, config: Config): Promise<FirstCredentials | undefined> {
   try {
     await app.init();
+    // SQLite has no rolling upgrades, so there is nothing to wait for.
+    if (!config.databaseUrl) await app.get(Upgrade).finish();
     await listen(app, config);
     await app.get(FirstStart).ensureConsoleClient();
     const credentials = await app.get(FirstStart).run();

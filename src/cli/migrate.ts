@@ -1,16 +1,45 @@
 import 'reflect-metadata';
+import type { Config } from '../platform/config/config.js';
 import { connect, dataSourceOptions } from '../platform/database/data-source.js';
 import { Database } from '../platform/database/database.js';
 import { migrate } from '../platform/database/migrate.js';
 import { print, type Output } from './output.js';
 import { loadSettings } from './settings.js';
 
-export async function migrateCommand(output: Output): Promise<void> {
-  const source = await connect(dataSourceOptions(loadSettings()));
+export interface MigrateOptions extends Output {
+  finish?: boolean;
+}
+
+export async function migrateCommand(options: MigrateOptions): Promise<void> {
+  const config = loadSettings();
+  const { applied, unfinished } = await migrateSchema(config);
+  // SQLite has no rolling upgrades, so there is nothing to wait for.
+  const finishes = unfinished && (options.finish === true || !config.databaseUrl);
+  if (finishes) await finishUpgrade(config);
+  const upgrade_finished = finishes || !unfinished;
+  const lines = [...applied.map((name) => `Applied ${name}`), 'The schema is up to date.'];
+  if (!upgrade_finished)
+    lines.push('Once the last node of the release before has stopped, run: grantkeep migrate --finish');
+  else if (finishes || options.finish) lines.push('The upgrade is finished.');
+  print(options, { applied, upgrade_finished }, lines.join('\n'));
+}
+
+async function migrateSchema(config: Config): Promise<{ applied: string[]; unfinished: boolean }> {
+  const source = await connect(dataSourceOptions(config));
   try {
-    const applied = await migrate(new Database(source));
-    print(output, { applied }, [...applied.map((name) => `Applied ${name}`), 'The schema is up to date.'].join('\n'));
+    const database = new Database(source);
+    const applied = await migrate(database);
+    const unfinished = await database.select('SELECT 1 FROM upgrades WHERE finished_at IS NULL');
+    return { applied, unfinished: unfinished.length > 0 };
   } finally {
     await source.destroy();
   }
+}
+
+/** Any module may have rows to fill in, so this builds the whole server. It does not listen. */
+async function finishUpgrade(config: Config): Promise<void> {
+  const { createServer } = await import('../app/server.js');
+  const { Upgrade } = await import('../platform/upgrade/upgrade.js');
+  const { asCommand } = await import('./with-services.js');
+  await asCommand(await createServer(config), (app) => app.get(Upgrade).finish());
 }

@@ -5,6 +5,7 @@ import type { ApplyOptions } from './apply.js';
 import type { ImportUsersOptions } from './import-users.js';
 import type { ImportOptions } from './import/options.js';
 import { columnPairs, encodingName, pairs } from './option-values.js';
+import type { MigrateOptions } from './migrate.js';
 import type { Output } from './output.js';
 import type { RecoverAdminOptions } from './recover-admin.js';
 import type { ServeOptions } from './serve.js';
@@ -28,8 +29,9 @@ export async function run(argv: string[]): Promise<number> {
   program
     .command('migrate')
     .description('bring the database schema up to date')
+    .option('--finish', 'end a rolling upgrade, once the last node of the release before has stopped')
     .option(...JSON_FLAG)
-    .action(async (options: Output) => (await import('./migrate.js')).migrateCommand(options));
+    .action(async (options: MigrateOptions) => (await import('./migrate.js')).migrateCommand(options));
   program
     .command('token')
     .description('print an access token for the admin API')

@@ -16,7 +16,16 @@ export async function withServices<T>(config: Config, work: (app: INestApplicati
     { module: RecoveryModule, imports: [PlatformModule.forRoot(config, new Clock())] },
     { logger: false, abortOnError: false },
   );
+  return asCommand(app, work);
+}
+
+/** Runs `work` on an application that is not serving, and closes it. */
+export async function asCommand<T>(
+  app: INestApplicationContext,
+  work: (app: INestApplicationContext) => Promise<T>,
+): Promise<T> {
   try {
+    await app.init();
     // Mail, webhooks and logout calls wait in the outbox for a server: this shell may lack its settings or network.
     await app.get(Jobs).beforeApplicationShutdown();
     return await work(app);

@@ -21,6 +21,10 @@ import { OutboxMessage } from './outbox/outbox-message.entity.js';
 import { Outbox } from './outbox/outbox.js';
 import { ReplayGuard } from './replay/replay-guard.js';
 import { SpentValue } from './replay/spent-value.entity.js';
+import { Task } from './tasks/task.entity.js';
+import { Tasks } from './tasks/tasks.js';
+import { UpgradeRecord } from './upgrade/upgrade.entity.js';
+import { Upgrade } from './upgrade/upgrade.js';
 import { LastUse } from './usage/last-use.entity.js';
 import { Usage } from './usage/usage.js';
 
@@ -35,7 +39,7 @@ export class PlatformModule {
       { provide: Clock, useValue: clock },
       { provide: Database, inject: [DataSource], useFactory: openMigrated },
       { provide: Vault, inject: [Config, Database], useFactory: Vault.unlock },
-      ...[Log, Metrics, Jobs, Events, Outbox, Purge, Usage, ReplayGuard, Mailer],
+      ...[Log, Metrics, Jobs, Events, Outbox, Purge, Usage, ReplayGuard, Mailer, Tasks, Upgrade],
     ];
     return {
       module: PlatformModule,
@@ -44,7 +48,7 @@ export class PlatformModule {
           useFactory: () => ({ ...dataSourceOptions(config), autoLoadEntities: true, toRetry: () => false }),
           dataSourceFactory: (options) => connect(options!),
         }),
-        TypeOrmModule.forFeature([DataKey, CacheVersion, OutboxMessage, LastUse, SpentValue]),
+        TypeOrmModule.forFeature([DataKey, CacheVersion, OutboxMessage, LastUse, SpentValue, Task, UpgradeRecord]),
       ],
       providers,
       exports: providers,

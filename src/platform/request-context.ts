@@ -25,3 +25,8 @@ export function actAs(actor: Actor): void {
   const context = requestContext.getStore();
   if (context) context.actor = actor;
 }
+
+/** Empty for a command, and for the server's own work. */
+export function currentActor(): Actor {
+  return requestContext.getStore()?.actor ?? {};
+}
