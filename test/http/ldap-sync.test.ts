@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { Attribute } from 'ldapts';
 import { describe, expect, test } from 'vitest';
 import { Connections } from '../../src/domain/federation/connections.js';
 import { SyncStates } from '../../src/domain/federation/ldap/sync-states.js';
@@ -86,19 +87,94 @@ describe.skipIf(!program('slapd'))('syncing a directory', () => {
     expect(await isEnabled(person)).toBe(true);
   });
 
-  test('a bad entry is named, holds up no one else, and still loses its groups', async () => {
+  test('a bad field is named and left out, and holds up neither the person nor their groups', async () => {
     const branch = await directory.branch({ import_groups: true });
     const [spoilt, other] = await branch.people(2);
     const bad = await branch.person({ mail: 'not an address' });
     const group = await branch.group([spoilt, other]);
     expect(await branch.sync()).toMatchObject({
-      counts: { created: 2, skipped: 1 },
-      problems: [{ dn: bad.dn, message: 'email: must be a mail address' }],
+      counts: { created: 3, skipped: 0 },
+      problems: [{ dn: bad.dn, message: 'email must be a mail address.' }],
     });
-    await directory.set(spoilt, { mail: (await userOf(server, other)).email });
+    const [{ email }, taken] = [await userOf(server, spoilt), (await userOf(server, other)).email];
+    await directory.set(spoilt, { mail: taken, cn: 'Mira Vale' });
     await directory.set(group, { member: other.dn });
-    expect((await branch.sync()).counts.skipped).toBe(2);
-    expect(await groupsOf(spoilt)).toEqual([]);
+    const problem = { dn: spoilt.dn, message: `email is ${taken}, which is taken by another user.` };
+    expect((await branch.sync()).problems).toContainEqual(problem);
+    expect(await userOf(server, spoilt)).toMatchObject({ email, name: 'Mira Vale', groups: [] });
+    await directory.set(other, { mail: `${unique('moved')}@example.com` });
+    await branch.sync();
+    await branch.sync();
+    expect((await userOf(server, spoilt)).email).toBe(taken);
+  });
+
+  test('someone whom an admin has disabled stays so when the directory switches them off and on', async () => {
+    const branch = await directory.branch({ ldap: { user_filter: '(sn=Stone)' } });
+    const [held, free] = await branch.people(3);
+    await branch.sync();
+    await server.admin.patch(`/users/${(await userOf(server, held)).id}`, { enabled: false });
+    for (const sn of ['Gone', 'Stone']) {
+      for (const person of [held, free]) await directory.set(person, { sn });
+      await branch.sync();
+    }
+    expect([await isEnabled(held), await isEnabled(free)]).toEqual([false, true]);
+  });
+
+  test('an admin’s addition to a directory’s group lasts, and a corrected mapping takes its group back', async () => {
+    const [wrong, right] = [
+      await server.create('/groups', { name: unique('Treasury') }),
+      await server.create('/groups', { name: unique('Readers') }),
+    ];
+    const branch = await directory.branch();
+    const [member, added] = await branch.people(2);
+    const { dn: from } = await branch.group([member]);
+    await branch.change({ group_mappings: [{ from, to: wrong.id }] });
+    await branch.sync();
+    await server.admin.put(`/groups/${wrong.id}/members/${(await userOf(server, added)).id}`);
+    await branch.change({ group_mappings: [{ from, to: right.id }] });
+    expect(await groupsOf(member)).toEqual([]);
+    await branch.sync();
+    expect([await groupsOf(member), await groupsOf(added)]).toEqual([[right.name], [wrong.name]]);
+  });
+
+  test.each(['(!(employeeType=Gek\\c3\\bcndigt))', '(!(employeeType=Gekündigt))', '(!(employeeType=*k\\C3\\BCn*))'])(
+    'the filter %s is read as UTF-8',
+    async (filter) => {
+      const branch = await directory.branch({ ldap: { user_filter: `(&(objectClass=person)${filter})` } });
+      const [leaver, stayer] = [await branch.person({ employeeType: 'Gekündigt' }), await branch.person()];
+      await branch.sync();
+      expect([await userOf(server, leaver), await isEnabled(stayer)]).toEqual([undefined, true]);
+    },
+  );
+
+  test('a search of one level leaves out those further down', async () => {
+    const branch = await directory.branch({ ldap: { users_scope: 'one' } });
+    const [present, former] = await branch.people(2);
+    await directory.add(`ou=former,${branch.base}`, { objectClass: 'organizationalUnit' });
+    await directory.move(former, `uid=${former.username},ou=former,${branch.base}`);
+    await branch.sync();
+    expect([await isEnabled(present), await userOf(server, former)]).toEqual([true, undefined]);
+  });
+
+  test('objectSid serves as the id', async () => {
+    const ldap = { user_filter: '(objectClass=user)', attributes: { id: 'objectSid', username: 'sAMAccountName' } };
+    const branch = await directory.branch({ ldap });
+    const person = { username: unique('windows'), password: DIRECTORY_PASSWORD };
+    const sid = Buffer.from('010500000000000515000000a065cf7e784b9b5fe77c8770091c0100', 'hex');
+    const values = {
+      objectClass: 'user',
+      objectSid: sid,
+      sAMAccountName: person.username,
+      userPassword: person.password,
+    };
+    await directory.add(
+      `cn=one,${branch.base}`,
+      Object.entries(values).map(([type, value]) => new Attribute({ type, values: [value] })),
+    );
+    await branch.sync();
+    const { items } = (await server.admin.get(`/users/${(await userOf(server, person)).id}/identities`)).body;
+    expect(items[0].subject).toBe('S-1-5-21-2127521184-1604012920-1887927527-72713');
+    await server.passwordTokens(await server.createClient(), person);
   });
 
   test('an unusual share of leavers stops it, and a confirmation covers just those', async () => {

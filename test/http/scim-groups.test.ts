@@ -61,13 +61,46 @@ describe('members', () => {
     expect(await groupNamed(group.displayName)).toBeUndefined();
   });
 
-  test('are only the connection’s own users, or nothing in the request applies', async () => {
+  test('an unknown user or a group among them is skipped, and the admin is told', async () => {
+    const [other, nested] = [await connectScim(server), await scim.addGroup()];
+    const local = await server.create('/users', { username: unique('local') });
+    for (const outsider of [local, await other.addUser(), nested]) {
+      const group = await scim.addGroup({ members: refs(people.a) });
+      const answer = await scim.patch(group, add(people.b, outsider), remove(people.a));
+      expect([outcome(answer), await membersOf(group)]).toEqual(['204', 'b']);
+      const [{ data }] = (await server.admin.get('/events?type=connection.left_out')).body.items;
+      expect(data).toMatchObject({
+        group: group.displayName,
+        left_out: [{ message: expect.stringContaining(outsider.id) }],
+      });
+    }
+    expect(outcome(await scim.patch(nested, add(await scim.addGroup())))).toBe('204');
+  });
+
+  test('are removed even by a request that is refused, which applies nothing else', async () => {
+    const { displayName: taken } = await scim.addGroup();
+    for (const bad of [rename(taken), add({}), { op: 'move' }]) {
+      const group = await scim.addGroup({ members: refs(people.a) });
+      const { status, body } = await scim.patch(group, add(people.b), bad, remove(people.a));
+      expect([status >= 400, body.detail]).toEqual([true, expect.stringContaining('removed all the same')]);
+      expect(await membersOf(group)).toBe('');
+    }
+    const group = await scim.addGroup({ members: refs(people.a, people.b) });
+    expect(outcome(await scim.put(group, { displayName: taken, members: refs(people.b) }))).toBe('409 uniqueness');
+    expect(await membersOf(group)).toBe('b');
+  });
+
+  test('keep the display that they were added with', async () => {
+    const group = await scim.addGroup({ members: [{ value: people.a.id, display: 'Ana Lee' }] });
+    expect((await scim.read(group)).members).toMatchObject([{ display: 'Ana Lee' }]);
+  });
+
+  test('are only the connection’s own users', async () => {
     const other = await connectScim(server);
     const group = await scim.addGroup({ members: refs(people.a) });
     const local = await server.create('/users', { username: unique('local') });
-    for (const outsider of [local, await other.addUser(), group, {}]) {
-      const answer = await scim.patch(group, rename('Never'), remove(people.a), add(people.b), add(outsider));
-      expect(outcome(answer)).toBe('400 invalidValue');
+    for (const outsider of [local, await other.addUser(), {}]) {
+      expect(outcome(await scim.patch(group, rename('Never'), add(outsider)))).toBe('400 invalidValue');
     }
     expect([outcome(await other.patch(group, rename('Mine'))), outcome(await other.delete(group))]).toEqual([
       '404',
@@ -196,6 +229,6 @@ describe('one more member, or one less', () => {
     const costsIn = async (group) => [await costOf(group, add(user)), await costOf(group, remove(user))];
     const costs = await costsIn(small);
     expect(await costsIn(large)).toEqual(costs);
-    expect(costs.map(({ statements }) => statements)).toEqual([30, 30]);
+    expect(costs.map(({ statements }) => statements)).toEqual([34, 34]);
   });
 });

@@ -108,7 +108,6 @@ describe('a user', () => {
     ['no userName', { userName: null }, 'userName is required'],
     ['a number for text', { title: 7 }, 'title must be text'],
     ['a bad flag', { active: 'no' }, 'active must be true or false'],
-    ['a bad address', { emails: [work('nowhere')] }, 'emails must be a mail address'],
     ['two primaries', { emails: [work(), work()] }, 'only one primary'],
     ['a NUL', { nickName: 'a\0b' }, 'control characters'],
     ['too many values', { roles: Array(101).fill({ value: 'r' }) }, 'at most 100 values'],
@@ -198,7 +197,8 @@ describe('PATCH', () => {
   test.each([
     [{ op: 'move', path: 'title' }, '400 invalidSyntax'],
     [{ op: 'remove' }, '400 noTarget'],
-    [replace('phoneNumbers[type eq "pager"].value', '5'), '400 noTarget'],
+    [replace('phoneNumbers[type sw "pag"].value', '5'), '400 noTarget'],
+    [{ op: 'remove', path: 'active' }, '400 mutability'],
     [replace('shoeSize', '38'), '400 invalidPath'],
     [replace('__proto__.title', 'x'), '400 invalidPath'],
     [replace('phoneNumbers[type eq "home"', '5'), '400 invalidPath'],
@@ -209,11 +209,33 @@ describe('PATCH', () => {
     [{ op: 'add', path: 'title' }, '400 invalidValue'],
     [replace('name', 'Ana'), '400 invalidValue'],
     [replace('userName', 'grantkeep-admin'), '409 uniqueness'],
-  ])('applies nothing beside %j', async (operation, expected) => {
-    const user = await start();
-    expect(outcome(await scim.patch(user, OFF, replace('name.givenName', 'Bo'), operation))).toBe(expected);
+    [replace('emails', [work('taken@example.com')]), '409 uniqueness'],
+  ])('applies nothing beside %j, except a change of active', async (operation, expected) => {
+    await server.admin.post('/users', { username: 'taken@example.com' });
+    const [user, renaming] = [await start(), replace('name.givenName', 'Bo')];
+    expect(outcome(await scim.patch(user, renaming, operation))).toBe(expected);
     expect(await scim.read(user)).toEqual(user);
-    expect(await here(server, user)).toMatchObject({ enabled: true, given_name: 'Ana' });
+    for (const active of [false, true]) {
+      const answer = await scim.patch(user, renaming, replace('active', String(active)), operation);
+      expect([outcome(answer), answer.body.detail]).toEqual([expected, expect.stringContaining(`set to ${active}`)]);
+      expect(await here(server, user)).toMatchObject({ enabled: active, given_name: 'Ana' });
+      expect((await scim.read(user)).active).toBe(active);
+    }
+  });
+
+  test('makes a value that Entra ID replaces before it exists, and disables the leaver', async () => {
+    const user = await scim.addUser({ phoneNumbers: [{ type: 'work', value: '1' }] });
+    const { body } = await scim.patch(user, replace('phoneNumbers[type eq "mobile"].value', '2'), OFF);
+    expect(body.phoneNumbers).toEqual([...user.phoneNumbers, { type: 'mobile', value: '2' }]);
+    expect((await here(server, user)).enabled).toBe(false);
+  });
+
+  test('and PUT disable a leaver whose other attributes cannot be read, unless If-Match is stale', async () => {
+    const user = await start();
+    const put = (headers) => scim.call('PUT', `/Users/${user.id}`, { ...user, title: 7, active: false }, headers);
+    await put({ 'if-match': 'W/"9"' });
+    expect((await here(server, user)).enabled).toBe(true);
+    expect([outcome(await put()), (await here(server, user)).enabled]).toEqual(['400 invalidValue', false]);
   });
 });
 

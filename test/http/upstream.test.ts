@@ -56,11 +56,9 @@ describe('accounts', () => {
     expect(created.actor).toEqual({ connection_id: connection.id });
   });
 
-  test('none is made where the connection may not make them, or from claims that do not fit', async () => {
+  test('none is made where the connection may not make them', async () => {
     const closed = await through(await upstream.connect({ create_users: false }), upstream.addAccount());
     expect([closed.status, server.lastReason]).toEqual([403, 'upstream_account_missing']);
-    const unfit = await through(await upstream.connect(), upstream.addAccount({ name: 'x'.repeat(300) }));
-    expect([unfit.status, server.lastReason]).toEqual([403, 'upstream_account_unusable']);
   });
 
   test('what the provider owns is read-only here, and there is no password to get round it with', async () => {

@@ -9,7 +9,10 @@ import { describeSurface } from './surface/surface.js';
  * Changes that the comparison takes for a break, but that no program can notice, such as a pattern that was widened.
  * Each is the complaint word for word, under a comment that says why it does no harm.
  */
-const HARMLESS = [];
+const HARMLESS = [
+  // They answered 501, and now answer 405.
+  ...['DELETE', 'GET', 'PATCH', 'PUT'].map((method) => `route ${method} /scim/v2/.search: is gone`),
+];
 
 const server = useServer();
 let today;

@@ -18,8 +18,9 @@ attributetype ( ${ARC}.3 NAME 'userPrincipalName' SUP name )
 attributetype ( ${ARC}.4 NAME 'objectCategory' SUP name )
 attributetype ( ${ARC}.5 NAME 'userAccountControl' SYNTAX ${SYNTAX}.27 )
 attributetype ( ${ARC}.6 NAME 'accountExpires' SYNTAX ${SYNTAX}.27 )
+attributetype ( ${ARC}.9 NAME 'objectSid' EQUALITY octetStringMatch SYNTAX ${SYNTAX}.40 )
 objectclass ( ${ARC}.7 NAME 'user' SUP top STRUCTURAL MUST cn MAY ( objectGUID $ sAMAccountName $ userPrincipalName $
-  objectCategory $ userAccountControl $ accountExpires $ displayName $ mail $ userPassword ) )
+  objectSid $ objectCategory $ userAccountControl $ accountExpires $ displayName $ mail $ userPassword ) )
 objectclass ( ${ARC}.8 NAME 'group' SUP top STRUCTURAL MUST cn MAY ( objectGUID $ member ) )`;
 
 /** Makes a company's authority and a certificate for 127.0.0.1 in `folder`. Gives the authority's PEM. */

@@ -66,7 +66,7 @@ export function useUpstream(server) {
     const port = await freePort();
     upstream.issuer = `http://127.0.0.1:${port}`;
     const { privateKey } = await generateKeyPair('RS256', { extractable: true });
-    const profile = ['preferred_username', 'name', 'given_name', 'family_name', 'groups', 'org', 'hd'];
+    const profile = ['preferred_username', 'name', 'given_name', 'family_name', 'groups', 'org', 'hd', 'hasgroups'];
     const provider = new Provider(upstream.issuer, {
       clients: [
         {

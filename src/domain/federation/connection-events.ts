@@ -1,5 +1,6 @@
 import { defineEvent } from '../../platform/events/events.js';
 import type { ConnectionInput } from './connection-input.js';
+import type { LeftOut } from './left-out.js';
 
 interface OfConnection {
   connection_id: string;
@@ -13,3 +14,8 @@ export const ConnectionDeleted = defineEvent<OfConnection & { before: Connection
 /** A person who already existed here has been adopted by a source, or linked to one. */
 export const IdentityLinked = defineEvent<OfConnection & { user_id: string; adopted: boolean }>('identity.linked');
 export const IdentityUnlinked = defineEvent<OfConnection & { user_id: string }>('identity.unlinked');
+
+/** A part of what a source said was not taken over. It is about a person, or else about a SCIM group. */
+export const PartsLeftOut = defineEvent<OfConnection & { user_id?: string; group?: string; left_out: LeftOut[] }>(
+  'connection.left_out',
+);

@@ -19,7 +19,7 @@ export class ConnectionInput {
 
   @OptionalField(
     listOf(record({ from: text(1000), to: text(200) }, ['from', 'to']), 500),
-    'Puts the members of its group `from` in our group `to`, and takes its other people out of that.',
+    'Puts the members of its group `from` in our group `to`, and takes them out when they leave `from`.',
   )
   group_mappings?: GroupMapping[];
 

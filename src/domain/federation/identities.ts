@@ -1,14 +1,19 @@
+import { isDeepStrictEqual } from 'node:util';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
-import { In } from 'typeorm';
+import { In, IsNull, MoreThan } from 'typeorm';
 import { Clock } from '../../platform/clock.js';
 import { Database } from '../../platform/database/database.js';
+import { readPage, type Page, type PageRequest } from '../../platform/database/paging.js';
 import { Conflict, found } from '../../platform/errors.js';
 import { Events } from '../../platform/events/events.js';
 import { UserDeleted } from '../users/user-events.js';
-import { ConnectionDeleted, IdentityLinked, IdentityUnlinked } from './connection-events.js';
+import { ConnectionDeleted, IdentityLinked, IdentityUnlinked, PartsLeftOut } from './connection-events.js';
 import { Identity } from './identity.entity.js';
+import { listed, type LeftOut } from './left-out.js';
 
 type IdentityKey = Pick<Identity, 'connection_id' | 'subject'>;
+
+const LEFT_OUT_INDEX: (keyof Identity)[] = ['connection_id', 'left_out_at'];
 
 /** Which person each subject of each source is. */
 @Injectable()
@@ -38,10 +43,52 @@ export class Identities implements OnModuleInit {
     return (await this.rows.find({ owned_user_id: userId }))[0];
   }
 
+  withLastingId(connection_id: string, lasting_id: string): Promise<Identity | undefined> {
+    return this.rows.findOne({ connection_id, lasting_id });
+  }
+
+  countWithoutLastingId(connection_id: string): Promise<number> {
+    return this.rows.count({ connection_id, lasting_id: IsNull() });
+  }
+
+  /** The next of a connection's identities, in the order of their subjects. */
+  after(connection_id: string, subject: string, take: number): Promise<Identity[]> {
+    return this.rows.find({ connection_id, subject: MoreThan(subject) }, { order: { subject: 'ASC' }, take });
+  }
+
+  /** The index holds them alone, so they are few to sort. */
+  withPartsLeftOut(connection_id: string, request: PageRequest): Promise<Page<Identity>> {
+    const where = { connection_id, left_out_at: MoreThan(0) };
+    return readPage(this.rows, request, { by: 'subject', where, search: ['subject'], index: LEFT_OUT_INDEX });
+  }
+
+  /** When something of this source's that is still missing was last left out. */
+  async lastLeftOutAt(connection_id: string): Promise<number | undefined> {
+    const reading = { order: { left_out_at: 'DESC' }, take: 1, index: LEFT_OUT_INDEX } as const;
+    return (await this.rows.find({ connection_id, left_out_at: MoreThan(0) }, reading))[0]?.left_out_at ?? undefined;
+  }
+
+  /** Tells the admin once, however often the source repeats itself. */
+  async noteLeftOut(identity: Identity, all: LeftOut[]): Promise<void> {
+    const [{ connection_id, user_id }, left_out] = [identity, listed(all)];
+    if (isDeepStrictEqual(identity.left_out ?? [], left_out)) return;
+    if (left_out.length === 0) return this.update(identity, { left_out: null, left_out_at: null });
+    await this.update(identity, { left_out, left_out_at: this.clock.now() });
+    await this.events.publish(PartsLeftOut, { connection_id, user_id, left_out });
+  }
+
   /** Not yet stored, and with nothing heard from the source. */
   blank(key: IdentityKey, user_id: string, owns: boolean): Identity {
     const unheard = { active: true, owned_fields: [], digest: '', last_sign_in_at: null };
-    return { ...key, ...unheard, user_id, owned_user_id: owns ? user_id : null, created_at: this.clock.now() };
+    const unnoted = { lasting_id: null, left_out: null, left_out_at: null };
+    return {
+      ...key,
+      ...unheard,
+      ...unnoted,
+      user_id,
+      owned_user_id: owns ? user_id : null,
+      created_at: this.clock.now(),
+    };
   }
 
   async add(identity: Identity): Promise<void> {

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Conflict } from '../../platform/errors.js';
 import { Events } from '../../platform/events/events.js';
-import { requestContext } from '../../platform/request-context.js';
+import { currentActor } from '../../platform/request-context.js';
 import { LinkCreated, PasswordChanged } from '../credentials/credential-events.js';
 import { Passwords } from '../credentials/passwords.js';
 import type { UserFields } from '../users/person.js';
@@ -85,7 +85,7 @@ export class Ownership implements OnModuleInit {
 }
 
 function isActing(connectionId: string): boolean {
-  return requestContext.getStore()?.actor.connection_id === connectionId;
+  return currentActor().connection_id === connectionId;
 }
 
 function valueOf(user: UserFields, field: string): unknown {

@@ -2,18 +2,22 @@ import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { In } from 'typeorm';
 import { Database } from '../../platform/database/database.js';
 import { fold } from '../../platform/database/paging.js';
-import { Conflict } from '../../platform/errors.js';
+import { Conflict, InvalidInput } from '../../platform/errors.js';
 import { Events } from '../../platform/events/events.js';
 import { parseInput } from '../../platform/input/parse.js';
 import type { Group } from '../users/group.entity.js';
 import { Groups } from '../users/groups.js';
-import type { Person } from '../users/person.js';
 import { GroupDeleted } from '../users/user-events.js';
 import { GroupInput } from '../users/user-input.js';
 import { actingAs } from './acting.js';
 import { ConnectionDeleted } from './connection-events.js';
 import type { Connection } from './connection.entity.js';
 import { SourcedGroup } from './identity.entity.js';
+import type { LeftOut } from './left-out.js';
+import type { Counterparts } from './report.js';
+
+/** How many groups one person can be in. */
+export const MAX_GROUPS = 1000;
 
 /** A group as a source tells of it. */
 export interface OutsideGroup {
@@ -65,25 +69,33 @@ export class SourcedGroups implements OnModuleInit {
     });
   }
 
-  /** The ids of the groups here that membership of these groups outside stands for. */
-  async counterparts(connection: Connection<unknown>, outside: OutsideGroup[]): Promise<string[]> {
-    const ids: string[] = [];
+  /** The groups here that membership of these groups outside stands for. */
+  async counterparts(connection: Connection<unknown>, outside: OutsideGroup[]): Promise<Counterparts> {
+    const targets = new Map<string, string[]>();
+    for (const { from, to } of connection.group_mappings)
+      targets.set(fold(from), [...(targets.get(fold(from)) ?? []), to]);
+    const [ids, leftOut] = [new Set<string>(), new Array<LeftOut>()];
     for (const group of outside) {
-      const keys = group.keys.map(fold);
-      const mapped = connection.group_mappings.filter(({ from }) => keys.includes(fold(from))).map(({ to }) => to);
-      ids.push(
-        ...(mapped.length === 0 && connection.import_groups ? [(await this.put(connection, group)).id] : mapped),
-      );
+      const mapped = group.keys.flatMap((key) => targets.get(fold(key)) ?? []);
+      for (const id of mapped) ids.add(id);
+      // Past the limit, no more are made. One too many shows that some are missing.
+      if (mapped.length > 0 || !connection.import_groups || ids.size > MAX_GROUPS) continue;
+      try {
+        ids.add((await this.put(connection, group)).id);
+      } catch (error) {
+        if (!(error instanceof InvalidInput)) throw error;
+        const message = `lack ${JSON.stringify(group.name.slice(0, 100))}, whose name ${error.problems[0]!.message}`;
+        leftOut.push({ field: 'groups', reason: error instanceof Conflict ? 'taken' : 'invalid', message });
+      }
     }
-    return [...new Set(ids)];
+    return { ids: [...ids], leftOut };
   }
 
-  /** The ids of a person's groups once the source has had its say. It decides only its own, and those mapped to. */
-  async reconcile(connection: Connection<unknown>, { groups }: Person, counterparts: string[]): Promise<string[]> {
-    const held = groups.map(({ id }) => id);
-    const own = (await this.owning(...held)).filter(({ connection_id }) => connection_id === connection.id);
-    const decided = [...own.map(({ group_id }) => group_id), ...connection.group_mappings.map(({ to }) => to)];
-    return [...new Set([...held.filter((id) => !decided.includes(id)), ...counterparts])];
+  /** Whether any group that the connection could put someone in requires a second factor. */
+  async anyRequiresMfa({ id, group_mappings }: Connection<unknown>): Promise<boolean> {
+    const strict = await this.groups.requiringMfa();
+    if (group_mappings.some(({ to }) => strict.includes(to))) return true;
+    return (await this.owning(...strict)).some(({ connection_id }) => connection_id === id);
   }
 
   private async saveUnderFreeName(current: Group | undefined, [name, ...others]: string[]): Promise<Group> {

@@ -1,81 +1,135 @@
 import { isDeepStrictEqual } from 'node:util';
-import { Injectable } from '@nestjs/common';
-import { sha256 } from '../../platform/crypto/secrets.js';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Database } from '../../platform/database/database.js';
-import { fold } from '../../platform/database/paging.js';
-import { Conflict } from '../../platform/errors.js';
-import { parseInput } from '../../platform/input/parse.js';
+import { insertMany } from '../../platform/database/insert-many.js';
+import { Conflict, InvalidInput } from '../../platform/errors.js';
+import { Events } from '../../platform/events/events.js';
+import { parseInput, parsePatch } from '../../platform/input/parse.js';
 import { isAdminRole } from '../apis/built-in.js';
+import { keysOf } from '../users/addresses.js';
 import type { Person } from '../users/person.js';
 import { UserInput } from '../users/user-input.js';
 import type { User } from '../users/user.entity.js';
 import { Users } from '../users/users.js';
 import { actingAs } from './acting.js';
+import { ConnectionDeleted, IdentityUnlinked } from './connection-events.js';
 import type { Connection } from './connection.entity.js';
+import { Disabling } from './disabling.js';
 import { Identities } from './identities.js';
-import type { Identity } from './identity.entity.js';
-import { SourcedGroups } from './sourced-groups.js';
-
-type TextField = 'email' | 'name' | 'given_name' | 'family_name' | 'phone_number' | 'locale';
-
-/** All that a source says about one person. */
-export interface Report {
-  subject: string;
-  active: boolean;
-  /** The source owns each field and attribute that is present. Null says that it has no value. */
-  fields: Partial<Pick<User, TextField | 'address'>> & { username: string; attributes?: Record<string, unknown> };
-  /** The source itself vouches for the address. `trust_email` does so for all. */
-  emailVerified?: boolean;
-  /** From `SourcedGroups.counterparts`. Absent where the source says nothing of groups. */
-  groupIds?: string[];
-}
+import { Identity } from './identity.entity.js';
+import type { LeftOut } from './left-out.js';
+import { ownsOutsideAddress } from './own-domains.js';
+import { ProfileScreening, type Screened } from './profile-screening.js';
+import { heard, profileIn, type Counterparts, type Report } from './report.js';
+import { MAX_GROUPS, SourcedGroups } from './sourced-groups.js';
+import { SourcedMemberships } from './sourced-memberships.js';
 
 export interface Outcome {
   person: Person;
   change: 'created' | 'adopted' | 'updated' | 'unchanged';
-  /** The person is an admin here, so their profile was left as it is. Disabling and groups still apply. */
-  withheld: boolean;
+  leftOut: LeftOut[];
 }
+
+const OF_AN_ADMIN = 'is left as it is, because this person is an admin here';
 
 export function holdsAdminRole({ roles }: { roles: string[] }): boolean {
   return roles.some(isAdminRole);
 }
 
-/** The one way in which a directory, a provider or a SCIM client changes a person. */
+/**
+ * The one way in which a directory, a provider or a SCIM client changes a person. Whether they are active and which
+ * groups they are in always lands. A field that we cannot store is left out, and the admin is told.
+ */
 @Injectable()
-export class SourcedPeople {
+export class SourcedPeople implements OnModuleInit {
   constructor(
     private readonly database: Database,
     private readonly users: Users,
     private readonly identities: Identities,
+    private readonly screening: ProfileScreening,
+    private readonly disabling: Disabling,
     private readonly groups: SourcedGroups,
+    private readonly memberships: SourcedMemberships,
+    private readonly events: Events,
   ) {}
 
-  /** Creates, adopts or updates. Throws `InvalidInput` or `Conflict`, having changed nothing, if it cannot. */
+  onModuleInit(): void {
+    this.events.on(ConnectionDeleted, async ({ connection_id }) => this.users.dropMfaDemandsOf(connection_id));
+    this.events.on(IdentityUnlinked, async ({ connection_id, user_id }) => {
+      if ((await this.users.lock(user_id))?.mfa_demanded_by === connection_id)
+        await this.users.annotate(user_id, { mfa_demanded_by: null });
+    });
+  }
+
+  /** Creates, adopts or updates. Only a newcomer whose username cannot be had is refused, with `InvalidInput`. */
   put(connection: Connection<unknown>, report: Report): Promise<Outcome> {
     return this.asSource(connection, async () => {
       const key = { connection_id: connection.id, subject: report.subject };
       const known = await this.identities.find(connection.id, report.subject);
       if (known) return this.update(connection, known, report);
       const namesake = await this.users.findByLogin(report.fields.username);
-      if (namesake) {
-        await this.assertAdoptable(connection, namesake, report);
-        const adopted = await this.update(connection, await this.identities.link(key, namesake.id, true), report);
-        return { ...adopted, change: 'adopted' };
-      }
-      const person = await this.users.create(newcomerFrom(connection, report));
-      await this.identities.add({ ...this.identities.blank(key, person.id, true), ...heard(connection, report) });
-      return { person, change: 'created', withheld: false };
+      if (!namesake) return this.create(connection, report);
+      await this.assertAdoptable(connection, namesake, report);
+      const adopted = await this.update(connection, await this.identities.link(key, namesake.id, true), report);
+      return { ...adopted, change: 'adopted' };
     });
   }
 
-  /** For someone whom the source no longer has. Its owner may always do this: admins leave too. */
-  deactivate(connection: Connection<unknown>, identity: Identity): Promise<void> {
+  /** @param spareName Gives a username, where the source's own cannot be had. */
+  create(connection: Connection<unknown>, report: Report, spareName?: (email?: string) => string): Promise<Outcome> {
     return this.asSource(connection, async () => {
-      if (identity.owned_user_id === null) return;
-      if ((await this.users.lock(identity.user_id))?.enabled)
-        await this.users.update(identity.user_id, { enabled: false });
-      await this.identities.update(identity, { active: false, digest: '' });
+      const { patch, leftOut } = await this.screening.screen(connection, report);
+      const unnamed = leftOut.find(({ field }) => field === 'username');
+      if (unnamed && !spareName) throw InvalidInput.of('username', unnamed.message);
+      const username = patch.username ?? spareName!(patch.email as string | undefined);
+      const groups = withinLimit(connection, report.groups ?? { ids: [], leftOut: [] }, []);
+      const input = parsePatch(UserInput, {}, { ...patch, username, enabled: report.active, groups: groups.ids });
+      const created = await this.users.create(input);
+      const identity = this.identities.blank(
+        { connection_id: connection.id, subject: report.subject },
+        created.id,
+        true,
+      );
+      await this.identities.add(identity);
+      await this.memberships.add(connection.id, [{ user_id: created.id, groupIds: groups.ids }]);
+      const person = await this.settleMfa(connection, created, groups);
+      return { person, change: 'created', leftOut: await this.remember(connection, identity, report, leftOut, groups) };
+    });
+  }
+
+  /** As `create`, in a few statements for hundreds of people. It leaves nothing out: one misfit refuses them all. */
+  createAll(connection: Connection<unknown>, reports: Report[]): Promise<void> {
+    return this.asSource(connection, async () => {
+      const inputs = reports.map((report) => {
+        const { attributes = {}, ...profile } = profileIn(connection, report);
+        const given = Object.fromEntries(Object.entries(attributes as object).filter(([, value]) => value !== null));
+        return parseInput(UserInput, {
+          ...profile,
+          attributes: given,
+          enabled: report.active,
+          groups: report.groups?.ids,
+        });
+      });
+      const people = await this.users.createAll(inputs);
+      const identities = reports.map((report, index) => ({
+        ...this.identities.blank({ connection_id: connection.id, subject: report.subject }, people[index]!.id, true),
+        ...heard(connection, report),
+      }));
+      await insertMany(this.database, Identity, identities);
+      const members = people.map(({ id, groups }) => ({ user_id: id, groupIds: groups.map((group) => group.id) }));
+      await this.memberships.add(connection.id, members);
+    });
+  }
+
+  /** For a source that says only whether someone is active. Its owner may always switch them off: admins leave too. */
+  setActive(connection: Connection<unknown>, identity: Identity, active: boolean): Promise<Person | undefined> {
+    return this.asSource(connection, async () => {
+      const before = identity.owned_user_id === null ? undefined : await this.users.lock(identity.user_id);
+      if (!before) return undefined;
+      const { patch } = await this.switching(before, identity, active, await this.isAdminByOurHand(connection, before));
+      const person = 'enabled' in patch ? await this.users.update(before.id, patch) : before;
+      await this.identities.update(identity, { active, digest: '' });
+      return person;
     });
   }
 
@@ -85,32 +139,99 @@ export class SourcedPeople {
     });
   }
 
-  private async update(connection: Connection<unknown>, identity: Identity, report: Report): Promise<Outcome> {
-    const before = (await this.users.lock(identity.user_id))!;
-    const owns = identity.owned_user_id !== null;
-    const profile = owns ? changedFields(before, profileIn(connection, report)) : {};
-    // Whoever runs the source could otherwise move an admin's address, and reset their password from there.
-    const shielded = await this.isAdminByOurHand(connection, before);
-    const patch: Record<string, unknown> = shielded ? {} : { ...profile };
-    const switched = !report.active || (!identity.active && !shielded);
-    if (owns && switched && report.active !== before.enabled) patch.enabled = report.active;
-    const groups = report.groupIds && (await this.groups.reconcile(connection, before, report.groupIds));
-    if (groups && !isDeepStrictEqual(new Set(groups), new Set(before.groups.map(({ id }) => id))))
-      patch.groups = groups;
-    const changed = Object.keys(patch).length > 0;
-    const person = changed ? await this.users.update(before.id, patch) : before;
-    const withheld = shielded && (Object.keys(profile).length > 0 || (report.active && !identity.active));
-    // What was withheld is left out of the digest, so that it is tried again once they are no longer an admin.
-    const news = { ...heard(connection, report), ...(withheld && { digest: '' }), ...(!owns && { owned_fields: [] }) };
-    if (news.digest !== identity.digest || news.active !== identity.active)
-      await this.identities.update(identity, news);
-    return { person, change: changed ? 'updated' : 'unchanged', withheld };
+  private async update(connection: Connection<unknown>, known: Identity, report: Report): Promise<Outcome> {
+    const before = (await this.users.lock(known.user_id))!;
+    const { patch, leftOut } =
+      known.owned_user_id === null
+        ? { patch: {}, leftOut: [] }
+        : await this.ownersChanges(connection, known, report, before);
+    const changes: Record<string, unknown> = { ...patch };
+    const groups =
+      report.groups &&
+      withinLimit(connection, report.groups, await this.memberships.heldWithout(connection.id, before));
+    if (groups) {
+      const ids = await this.memberships.replace(connection.id, before, groups.ids);
+      if (!isDeepStrictEqual(new Set(ids), new Set(before.groups.map(({ id }) => id)))) changes.groups = ids;
+    } else {
+      await this.memberships.handOver(connection.id, before.id);
+    }
+    const changed = Object.keys(changes).length > 0;
+    const person = await this.settleMfa(
+      connection,
+      changed ? await this.users.update(before.id, changes) : before,
+      groups,
+    );
+    const noted = await this.remember(connection, known, report, leftOut, groups);
+    return { person, change: changed ? 'updated' : 'unchanged', leftOut: noted };
   }
 
-  /** Whether they would hold an admin role even without the groups that an admin has let this source decide. */
+  private async ownersChanges(
+    connection: Connection<unknown>,
+    identity: Identity,
+    report: Report,
+    before: Person,
+  ): Promise<Screened> {
+    const profile = await this.screening.screen(connection, report, before);
+    // Whoever runs the source could otherwise move an admin's address, and reset their password from there.
+    const shielded = await this.isAdminByOurHand(connection, before);
+    if (shielded) {
+      const withheld = Object.keys(profile.patch).map((field): LeftOut => ({
+        field,
+        reason: 'admin',
+        message: OF_AN_ADMIN,
+      }));
+      profile.leftOut.push(...withheld);
+      profile.patch = {};
+    }
+    if (ownsOutsideAddress(connection, identity, before) && before.email_verified && !('email' in profile.patch))
+      profile.patch.email_verified = false;
+    const state = await this.switching(before, identity, report.active, shielded);
+    return { patch: { ...profile.patch, ...state.patch }, leftOut: [...profile.leftOut, ...state.leftOut] };
+  }
+
+  private async switching(before: Person, owner: Identity, active: boolean, shielded: boolean): Promise<Screened> {
+    const nothing = { patch: {}, leftOut: [] };
+    if (before.enabled) return active ? nothing : { ...nothing, patch: { enabled: false } };
+    if (active === owner.active || (await this.disabling.isByAdmin(before, owner)) || !active) return nothing;
+    return shielded
+      ? { ...nothing, leftOut: [{ field: 'enabled', reason: 'admin', message: OF_AN_ADMIN }] }
+      : { ...nothing, patch: { enabled: true } };
+  }
+
+  /** Losing a group must not make for a weaker sign-in where the source merely failed to name it. */
+  private async settleMfa(connection: Connection<unknown>, person: Person, groups?: Counterparts): Promise<Person> {
+    if (person.mfa_demanded_by !== null && person.mfa_demanded_by !== connection.id) return person;
+    const mayLackSome = groups?.leftOut.some(({ reason }) => reason === 'unknown' || reason === 'too_many');
+    const mfa_demanded_by = mayLackSome && (await this.groups.anyRequiresMfa(connection)) ? connection.id : null;
+    if (mfa_demanded_by !== person.mfa_demanded_by) await this.users.annotate(person.id, { mfa_demanded_by });
+    return { ...person, mfa_demanded_by };
+  }
+
+  private async remember(
+    connection: Connection<unknown>,
+    identity: Identity,
+    report: Report,
+    ofProfile: LeftOut[],
+    groups: Counterparts | undefined,
+  ): Promise<LeftOut[]> {
+    const leftOut = [...ofProfile, ...(groups?.leftOut ?? [])];
+    const news = heard(connection, report);
+    // With no digest, the next sync tries again. By then a name may be free, or an admin no longer one.
+    if (leftOut.length > 0) news.digest = '';
+    const foreign = leftOut.filter(({ reason }) => reason === 'outside_domains').map(({ field }) => field);
+    news.owned_fields = news.owned_fields.filter(
+      (field) => identity.owned_user_id !== null && !foreign.includes(field),
+    );
+    const { active, owned_fields, digest } = identity;
+    if (!isDeepStrictEqual(news, { active, owned_fields, digest })) await this.identities.update(identity, news);
+    await this.identities.noteLeftOut(identity, leftOut);
+    return leftOut;
+  }
+
+  /** Whether they would hold an admin role even without the groups that this source has given. */
   private async isAdminByOurHand(connection: Connection<unknown>, person: Person): Promise<boolean> {
     if (!holdsAdminRole(person)) return false;
-    const ours = await this.groups.reconcile(connection, person, []);
+    const ours = await this.memberships.heldWithout(connection.id, person);
     return [{ roles: person.directRoles }, ...person.groups.filter(({ id }) => ours.includes(id))].some(holdsAdminRole);
   }
 
@@ -119,7 +240,7 @@ export class SourcedPeople {
       throw new Conflict('username', `is taken by a user here, ${why}`);
     };
     if (!connection.adopt_existing) refuse('and this connection may not adopt people');
-    if (user.username_key !== fold(fields.username)) refuse('as their address');
+    if (!keysOf(fields.username).includes(user.username_key)) refuse('as their address');
     if (holdsAdminRole((await this.users.lock(user.id))!)) refuse('who is an admin and so is never adopted');
     if (await this.identities.owning(user.id)) refuse('who already comes from a source');
   }
@@ -129,53 +250,16 @@ export class SourcedPeople {
   }
 }
 
-export function newcomerFrom(connection: Connection<unknown>, report: Report): UserInput {
-  const { attributes = {}, ...profile } = profileIn(connection, report);
-  const given = Object.fromEntries(Object.entries(attributes as object).filter(([, value]) => value !== null));
-  return parseInput(UserInput, { ...profile, attributes: given, enabled: report.active, groups: report.groupIds });
-}
-
-/** What an identity remembers of a report. The digest also covers the settings that change what a report means. */
-export function heard(
-  connection: Connection<unknown>,
-  report: Report,
-): Pick<Identity, 'active' | 'owned_fields' | 'digest'> {
-  const { attributes = {}, ...fields } = report.fields;
-  const meaning = [
-    profileIn(connection, report),
-    report.active,
-    report.groupIds?.toSorted(),
-    connection.group_mappings,
-  ];
-  return {
-    active: report.active,
-    owned_fields: [...Object.keys(fields), ...Object.keys(attributes).map((name) => `attributes.${name}`)],
-    digest: sha256(JSON.stringify(meaning)),
+/** Those that an admin has mapped come before those that were merely imported. */
+function withinLimit({ group_mappings }: Connection<unknown>, groups: Counterparts, others: string[]): Counterparts {
+  const more = groups.ids.filter((id) => !others.includes(id));
+  if (others.length + more.length <= MAX_GROUPS) return groups;
+  const mapped = new Set(group_mappings.map(({ to }) => to));
+  const cut = more.sort((a, b) => Number(mapped.has(b)) - Number(mapped.has(a))).slice(MAX_GROUPS - others.length);
+  const tooMany: LeftOut = {
+    field: 'groups',
+    reason: 'too_many',
+    message: `are more than the ${MAX_GROUPS} that a person can be in`,
   };
-}
-
-function profileIn({ trust_email }: Connection<unknown>, { fields, emailVerified }: Report): Record<string, unknown> {
-  return { ...fields, ...(fields.email && (trust_email || emailVerified) && { email_verified: true }) };
-}
-
-/** As a merge patch. A new address must bring its verification along, or it would fall back to false. */
-function changedFields(
-  person: Person,
-  { attributes = {}, address, ...profile }: Record<string, unknown>,
-): Record<string, unknown> {
-  const differing = (current: object, given: object): Record<string, unknown> =>
-    Object.fromEntries(
-      Object.entries(given).filter(
-        ([name, value]) => !isDeepStrictEqual((current as Record<string, unknown>)[name] ?? null, value),
-      ),
-    );
-  const changes = differing(person, profile);
-  if ('email' in changes && profile.email_verified) changes.email_verified = true;
-  const attributeChanges = differing(person.attributes, attributes as object);
-  if (Object.keys(attributeChanges).length > 0) changes.attributes = attributeChanges;
-  if (address !== undefined && !isDeepStrictEqual(address, person.address)) {
-    const cleared = Object.fromEntries(Object.keys(person.address ?? {}).map((name) => [name, null]));
-    changes.address = address && { ...cleared, ...address };
-  }
-  return changes;
+  return { ids: groups.ids.filter((id) => !cut.includes(id)), leftOut: [tooMany, ...groups.leftOut] };
 }

@@ -1,10 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import { Clock, DAY } from '../../platform/clock.js';
+import { Upgrade } from '../../platform/upgrade/upgrade.js';
 import { Usage } from '../../platform/usage/usage.js';
 import { CONSOLE_CLIENT, FIRST_ADMIN } from '../apis/built-in.js';
 import type { Client } from '../clients/client.js';
 import { Clients } from '../clients/clients.js';
 import { Connections } from '../federation/connections.js';
+import { Identities } from '../federation/identities.js';
 import type { LdapSettings } from '../federation/ldap/ldap-settings.js';
 import { SyncStates } from '../federation/ldap/sync-states.js';
 import { clientUseId } from '../tokens/access-tokens.js';
@@ -13,13 +15,20 @@ import { Webhooks } from '../webhooks/webhooks.js';
 const ENDING_WITHIN = 14 * DAY;
 const UNUSED_FOR = 90 * DAY;
 
-export const CONCERN_KINDS = ['sync_halted', 'webhook_failing', 'secret_ending', 'client_unused'] as const;
+export const CONCERN_KINDS = [
+  'sync_halted',
+  'upgrade_unfinished',
+  'webhook_failing',
+  'parts_left_out',
+  'secret_ending',
+  'client_unused',
+] as const;
 
 export interface Concern {
   kind: (typeof CONCERN_KINDS)[number];
-  /** Of the client, the webhook or the directory. */
+  /** Of the client, the webhook or the connection, or the release that is being left. */
   name: string;
-  /** When the sync halted or the failures began, when the secret ends, or since when the client has been idle. */
+  /** When it began or last happened, when the secret ends, or since when the client has been idle. */
   at: number;
   client_id?: string;
   secret_id?: string;
@@ -35,6 +44,8 @@ export class Attention {
     private readonly webhooks: Webhooks,
     private readonly connections: Connections,
     private readonly syncs: SyncStates,
+    private readonly identities: Identities,
+    private readonly upgrade: Upgrade,
     private readonly usage: Usage,
     private readonly clock: Clock,
   ) {}
@@ -46,7 +57,7 @@ export class Attention {
           ? [{ kind: 'webhook_failing', name: description ?? new URL(url).host, at, webhook_id: id }]
           : [],
     );
-    concerns.push(...(await this.haltedSyncs()));
+    concerns.push(...(await this.haltedSyncs()), ...(await this.unfinishedUpgrade()), ...(await this.partsLeftOut()));
     let cursor: string | undefined;
     do {
       const page = await this.clients.list({ limit: 200, cursor });
@@ -66,6 +77,20 @@ export class Attention {
       const { last_result: last } = await this.syncs.status(directory);
       if (!last || last.outcome === 'done') continue;
       concerns.push({ kind: 'sync_halted', name: directory.name, at: last.finished_at, connection_id: directory.id });
+    }
+    return concerns;
+  }
+
+  private async unfinishedUpgrade(): Promise<Concern[]> {
+    const name = await this.upgrade.unfinishedFrom();
+    return name === undefined ? [] : [{ kind: 'upgrade_unfinished', name, at: this.clock.now() }];
+  }
+
+  private async partsLeftOut(): Promise<Concern[]> {
+    const concerns: Concern[] = [];
+    for (const { id, name, enabled } of await this.connections.all()) {
+      const at = enabled ? await this.identities.lastLeftOutAt(id) : undefined;
+      if (at !== undefined) concerns.push({ kind: 'parts_left_out', name, at, connection_id: id });
     }
     return concerns;
   }

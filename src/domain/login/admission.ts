@@ -22,6 +22,7 @@ export class Admission {
   }
 
   requiresMfa(person: Person, client?: Client): boolean {
-    return this.config.requireMfa || client?.require_mfa === true || person.groups.some((group) => group.require_mfa);
+    const byGroup = person.mfa_demanded_by !== null || person.groups.some((group) => group.require_mfa);
+    return this.config.requireMfa || client?.require_mfa === true || byGroup;
   }
 }

@@ -3,6 +3,7 @@ import { In } from 'typeorm';
 import { Database } from '../../platform/database/database.js';
 import { insertMany } from '../../platform/database/insert-many.js';
 import { fold, mapPage, readPage, type Page, type PageRequest } from '../../platform/database/paging.js';
+import { currentActor, type Actor } from '../../platform/request-context.js';
 import { Group, Membership } from './group.entity.js';
 import { Groups } from './groups.js';
 import { toPerson, type Person } from './person.js';
@@ -30,13 +31,17 @@ export class Assignments {
     const roles = await this.userRoles.find(ofThem, { order: { role: 'ASC' } });
     const groups = await this.groups.withIds(memberships.map(({ group_id }) => group_id));
     const byId = new Map(groups.map((group) => [group.id, group]));
-    return users.map((user) =>
-      toPerson(
+    const [membershipsOf, rolesOf] = [byUser(memberships), byUser(roles)];
+    return users.map((user) => {
+      const own = membershipsOf.get(user.id) ?? [];
+      const directRoles = (rolesOf.get(user.id) ?? []).map(({ role }) => role);
+      return toPerson(
         user,
-        memberships.flatMap(({ user_id, group_id }) => (user_id === user.id ? (byId.get(group_id) ?? []) : [])),
-        roles.filter(({ user_id }) => user_id === user.id).map(({ role }) => role),
-      ),
-    );
+        own.flatMap(({ group_id }) => byId.get(group_id) ?? []),
+        own,
+        directRoles,
+      );
+    });
   }
 
   async known(references: string[], names: string[]): Promise<{ groups: Group[]; roles: string[] }> {
@@ -46,13 +51,22 @@ export class Assignments {
     return { groups, roles: roles.map(({ name }) => name) };
   }
 
-  async replace(user: User, input: UserInput): Promise<Person> {
+  /** A membership that stays keeps its row, and so the record of who gave it. */
+  async replace(user: User, input: UserInput, held: Membership[] = []): Promise<Person> {
     const groups = await this.groups.resolve(input.groups);
     const roles = await this.roles.existing(input.roles);
-    await this.clear(user.id);
-    await this.memberships.insert(...groups.map(({ id }) => ({ user_id: user.id, group_id: id })));
+    const [wanted, had] = [new Set(groups.map(({ id }) => id)), new Set(held.map(({ group_id }) => group_id))];
+    const lost = [...had].filter((id) => !wanted.has(id));
+    const gained = [...wanted].filter((id) => !had.has(id)).map((id) => newMembership(user.id, id));
+    if (lost.length > 0) await this.memberships.delete({ user_id: user.id, group_id: In(lost) });
+    await insertMany(this.database, Membership, gained);
+    await this.userRoles.delete({ user_id: user.id });
     await this.userRoles.insert(...roles.map((role) => ({ user_id: user.id, role })));
-    return toPerson(user, groups, roles);
+    return toPerson(user, groups, [...held.filter(({ group_id }) => wanted.has(group_id)), ...gained], roles);
+  }
+
+  async credit(user_id: string, groupIds: string[], given_by: Actor): Promise<void> {
+    if (groupIds.length > 0) await this.memberships.update({ user_id, group_id: In(groupIds) }, { given_by });
   }
 
   /** As `replace`, for many users who have none yet. */
@@ -62,12 +76,12 @@ export class Assignments {
     const byId = new Map(groups.map((group) => [group.id, group]));
     const byName = new Map(groups.map((group) => [group.name_key, group]));
     const people = newcomers.map(({ user, input }) => {
-      const own = (input.groups ?? []).map((reference) => byId.get(reference) ?? byName.get(fold(reference))!);
-      return toPerson(user, [...new Set(own)], [...new Set(input.roles)].sort());
+      const named = (input.groups ?? []).map((reference) => byId.get(reference) ?? byName.get(fold(reference))!);
+      const own = [...new Set(named)];
+      const memberships = own.map(({ id }) => newMembership(user.id, id));
+      return toPerson(user, own, memberships, [...new Set(input.roles)].sort());
     });
-    const memberships = people.flatMap(({ id, groups }) =>
-      groups.map((group) => ({ user_id: id, group_id: group.id })),
-    );
+    const memberships = people.flatMap((person) => person.memberships);
     const roles = people.flatMap(({ id, directRoles }) => directRoles.map((role) => ({ user_id: id, role })));
     await insertMany(this.database, Membership, memberships);
     await insertMany(this.database, UserRole, roles);
@@ -87,4 +101,20 @@ export class Assignments {
     });
     return mapPage(page, ({ user_id }) => user_id);
   }
+}
+
+/** What a source gives is recorded by the module that knows sources. */
+function newMembership(user_id: string, group_id: string): Membership {
+  const actor = currentActor();
+  return { user_id, group_id, given_by: actor.connection_id === undefined ? actor : null };
+}
+
+function byUser<Row extends { user_id: string }>(rows: Row[]): Map<string, Row[]> {
+  const grouped = new Map<string, Row[]>();
+  for (const row of rows) {
+    const own = grouped.get(row.user_id);
+    if (own) own.push(row);
+    else grouped.set(row.user_id, [row]);
+  }
+  return grouped;
 }

@@ -1,5 +1,6 @@
 import { Entity } from 'typeorm';
 import { Flag, Integer, Json, Key, Text } from '../../platform/database/columns.js';
+import type { Actor } from '../../platform/request-context.js';
 
 @Entity('user_groups')
 export class Group {
@@ -16,4 +17,6 @@ export class Group {
 export class Membership {
   @Key() user_id!: string;
   @Key() group_id!: string;
+  /** The admin who gave it. Null where only sources did, or where release 0.1.0 wrote the row. */
+  @Json({ nullable: true }) given_by!: Actor | null;
 }

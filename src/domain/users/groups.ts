@@ -40,6 +40,10 @@ export class Groups {
     return (await this.rows.find({})).filter(({ roles }) => roles.includes(role));
   }
 
+  async requiringMfa(): Promise<string[]> {
+    return (await this.rows.find({ require_mfa: true })).map(({ id }) => id);
+  }
+
   /** Finds each group by its id or else its name. Only ids are stored, so a namesake never inherits anything. */
   async resolve(references: string[] = [], field: string = 'groups'): Promise<Group[]> {
     if (references.length === 0) return [];

@@ -2,7 +2,7 @@ import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Database } from '../../platform/database/database.js';
 import { Conflict } from '../../platform/errors.js';
 import { Events } from '../../platform/events/events.js';
-import { requestContext } from '../../platform/request-context.js';
+import { currentActor } from '../../platform/request-context.js';
 import { ADMIN_ROLE } from '../apis/built-in.js';
 import { Census } from './census.js';
 import { Groups } from './groups.js';
@@ -43,7 +43,7 @@ export class LastAdmin implements OnModuleInit {
 
   private async assertOneIsLeft(field: string): Promise<void> {
     // A source can always disable or delete the people that it owns: admins leave too.
-    if (requestContext.getStore()?.actor.connection_id !== undefined) return;
+    if (currentActor().connection_id !== undefined) return;
     // Two admins who remove each other take turns here, so the second sees what the first did.
     await this.database.table(Role).lock({ name: ADMIN_ROLE });
     if ((await this.census.enabledHoldersOf(ADMIN_ROLE)) > 0) return;

@@ -1,22 +1,28 @@
 import { fold, searchKey } from '../../platform/database/paging.js';
 import { extend } from '../../platform/extend.js';
-import type { Group } from './group.entity.js';
+import type { Group, Membership } from './group.entity.js';
 import type { UserInput } from './user-input.js';
 import type { User } from './user.entity.js';
 
 /** A user with their groups and roles. */
 export interface Person extends User {
   groups: Group[];
+  memberships: Membership[];
   directRoles: string[];
   /** Held directly or through a group. */
   roles: string[];
 }
 
-type Profile = Omit<User, 'id' | 'epoch' | 'version' | 'created_at' | 'updated_at'>;
+type Profile = Omit<User, 'id' | 'disabled_by' | 'mfa_demanded_by' | 'epoch' | 'version' | 'created_at' | 'updated_at'>;
 
-export function toPerson(user: User, groups: Group[], directRoles: string[]): Person {
+export function toPerson(user: User, groups: Group[], memberships: Membership[], directRoles: string[]): Person {
   const roles = [...new Set([...directRoles, ...groups.flatMap((group) => group.roles)])].sort();
-  return extend(user, { groups: groups.toSorted((a, b) => (a.name_key < b.name_key ? -1 : 1)), directRoles, roles });
+  return extend(user, {
+    groups: groups.toSorted((a, b) => (a.name_key < b.name_key ? -1 : 1)),
+    memberships,
+    directRoles,
+    roles,
+  });
 }
 
 export function fullName(user: Pick<User, 'name' | 'given_name' | 'family_name'>): string | null {
@@ -51,6 +57,12 @@ export function profileFrom(input: UserInput): Profile {
 export type UserFields = Pick<User, keyof UserInput & keyof User> & { groups: string[]; roles: string[] };
 
 export function toFields(person: Person): UserFields {
-  const { username_key, email_key, name_key, epoch, version, created_at, updated_at, directRoles, ...fields } = person;
-  return { ...fields, groups: person.groups.map(({ name }) => name), roles: directRoles };
+  const { id, username, email, email_verified, name, given_name, family_name, phone_number, address, locale } = person;
+  const { attributes, enabled, must_change_password } = person;
+  return {
+    ...{ id, username, email, email_verified, name, given_name, family_name, phone_number, address, locale },
+    ...{ attributes, enabled, must_change_password },
+    groups: person.groups.map((group) => group.name),
+    roles: person.directRoles,
+  };
 }

@@ -14,6 +14,9 @@ export const UserDeleted = defineEvent<OfUser & { before: UserFields }>('user.de
 /** Every session and token of the person must end. It follows disabling, precedes deletion, and can stand alone. */
 export const UserRevoked = defineEvent<OfUser & { reason: string }>('user.revoked');
 
+/** An admin has given a membership that the person had already, as a rule from a source. */
+export const MembershipGiven = defineEvent<OfUser & { group_id: string }>('membership.given');
+
 export type GroupFacts = Omit<Group, 'name_key'>;
 
 export const GroupCreated = defineEvent<{ after: GroupFacts }>('group.created');

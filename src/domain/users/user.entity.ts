@@ -1,5 +1,6 @@
 import { Entity } from 'typeorm';
 import { Flag, Integer, Json, Key, Text } from '../../platform/database/columns.js';
+import type { Actor } from '../../platform/request-context.js';
 
 export type Attribute = string | number | boolean | string[];
 
@@ -18,6 +19,10 @@ export class User {
   @Text({ nullable: true }) locale!: string | null;
   @Json() attributes!: Record<string, Attribute>;
   @Flag() enabled!: boolean;
+  /** Who disabled them. An admin replaces a source here, and no source replaces an admin. Release 0.1.0 leaves it null. */
+  @Json({ nullable: true }) disabled_by!: Actor | null;
+  /** A connection that could not tell all of their groups, of which one may require a second factor. */
+  @Text({ nullable: true }) mfa_demanded_by!: string | null;
   @Flag() must_change_password!: boolean;
   /** Folded copies, for look-ups that ignore case. */
   @Text() username_key!: string;

@@ -5,7 +5,7 @@ import { Clock } from '../../platform/clock.js';
 import { Database } from '../../platform/database/database.js';
 import { isDuplicateKey } from '../../platform/database/driver-errors.js';
 import { insertMany } from '../../platform/database/insert-many.js';
-import { fold, matches, readPage, type Page, type PageRequest } from '../../platform/database/paging.js';
+import { matches, readPage, type Page, type PageRequest } from '../../platform/database/paging.js';
 import { readAll } from '../../platform/database/read-all.js';
 import { searchPage } from '../../platform/database/searching.js';
 import { assertVersion } from '../../platform/database/versions.js';
@@ -13,10 +13,12 @@ import { Conflict, found, InvalidInput } from '../../platform/errors.js';
 import { Events } from '../../platform/events/events.js';
 import { parsePatch } from '../../platform/input/parse.js';
 import { Clients } from '../clients/clients.js';
+import { currentActor, type Actor } from '../../platform/request-context.js';
+import { keysOf } from './addresses.js';
 import { Assignments } from './assignments.js';
 import type { Group } from './group.entity.js';
 import { profileFrom, toFields, type Person } from './person.js';
-import { UserCreated, UserDeleted, UserDisabled, UserRevoked, UserUpdated } from './user-events.js';
+import { MembershipGiven, UserCreated, UserDeleted, UserDisabled, UserRevoked, UserUpdated } from './user-events.js';
 import { UserInput } from './user-input.js';
 import { User } from './user.entity.js';
 
@@ -43,9 +45,22 @@ export class Users {
 
   /** By username, or else by mail address. */
   async findByLogin(login: string): Promise<User | undefined> {
-    const key = fold(login);
-    // Both are always asked, so that the time taken does not show which one is known.
-    return [...(await this.rows.find({ username_key: key })), ...(await this.rows.find({ email_key: key }))][0];
+    for (const key of keysOf(login)) {
+      // Both are always asked, so that the time taken does not show which one is known.
+      const [user] = [...(await this.rows.find({ username_key: key })), ...(await this.rows.find({ email_key: key }))];
+      if (user) return user;
+    }
+    return undefined;
+  }
+
+  /** Either name signs a person in, so neither may be anyone else's username or address. */
+  async isTaken(login: string, byOtherThan: string = ''): Promise<boolean> {
+    const [keys, id] = [In(keysOf(login)), Not(byOtherThan)];
+    const holder = await this.rows.findOne([
+      { username_key: keys, id },
+      { email_key: keys, id },
+    ]);
+    return holder !== undefined;
   }
 
   /**
@@ -56,9 +71,14 @@ export class Users {
     return this.withAssignments(await this.rows.lock({ id }));
   }
 
+  /** As `lock`, for many. */
+  async lockAll(ids: string[]): Promise<Person[]> {
+    return this.assignments.load(await this.rows.find({ id: In(ids) }, { lock: true, order: { id: 'ASC' } }));
+  }
+
   /** Everyone who has one of these ids, or signs in by one of these names. */
   async findAll(ids: string[], logins: string[]): Promise<Person[]> {
-    return this.assignments.load(await this.claiming(ids, logins.map(fold)));
+    return this.assignments.load(await this.claiming(ids, logins.flatMap(keysOf)));
   }
 
   /** Those of `ids` that no user can have, because a client has them. */
@@ -94,7 +114,7 @@ export class Users {
       // RFC 9068 §5: a service must never take a client for a person.
       if (await this.clients.find(id)) throw new Conflict('id', 'is the id of a client');
       if (await this.rows.findOne({ id })) throw new Conflict('id', 'is taken by another user');
-      await this.write(user, () => this.rows.insert(user));
+      await this.write(user, undefined, () => this.rows.insert(user));
       const person = await this.assignments.replace(user, input);
       await this.events.publish(UserCreated, { user_id: id, after: toFields(person) });
       return person;
@@ -107,7 +127,7 @@ export class Users {
       const newcomers = inputs.map((input) => ({ input, user: this.newUser(input) }));
       const users = newcomers.map(({ user }) => user);
       const keys = users.flatMap(({ username_key, email_key }) => [
-        ...new Set([username_key, email_key ?? username_key]),
+        ...new Set([username_key, email_key ?? username_key].flatMap(keysOf)),
       ]);
       const taken = new Conflict('username', 'or an address or id is taken by another user');
       if (new Set(keys).size < keys.length || (await this.claiming([], keys)).length > 0) throw taken;
@@ -133,12 +153,21 @@ export class Users {
       const profile = profileFrom(input);
       if (profile.email_key !== before.email_key && !(patch as UserInput).email_verified)
         profile.email_verified = false;
-      const { epoch, version, created_at } = before;
-      const user: User = { ...profile, id, epoch, version: version + 1, created_at, updated_at: this.clock.now() };
-      await this.write(user, () => this.rows.update({ id }, user));
-      const after = await this.assignments.replace(user, input);
+      const disables = !profile.enabled && (before.enabled || addsOwnDisabling(before, patch as UserInput));
+      const user: User = {
+        ...profile,
+        id,
+        disabled_by: profile.enabled ? null : disables ? currentActor() : before.disabled_by,
+        mfa_demanded_by: before.mfa_demanded_by,
+        epoch: before.epoch,
+        version: before.version + 1,
+        created_at: before.created_at,
+        updated_at: this.clock.now(),
+      };
+      await this.write(user, before, () => this.rows.update({ id }, user));
+      const after = await this.assignments.replace(user, input, before.memberships);
       await this.events.publish(UserUpdated, { user_id: id, before: toFields(before), after: toFields(after) });
-      if (before.enabled && !after.enabled) {
+      if (disables) {
         await this.events.publish(UserDisabled, { user_id: id });
         await this.revoke(id, 'user_disabled');
       }
@@ -146,12 +175,32 @@ export class Users {
     });
   }
 
-  setMembership(id: string, group: Group, isMember: boolean): Promise<void> {
-    return this.edit(id, undefined, async ({ groups }) => {
-      const others = groups.map((held) => held.id).filter((held) => held !== group.id);
-      const wanted = isMember ? [...others, group.id] : others;
-      if (wanted.length !== groups.length) await this.update(id, { groups: wanted });
+  /** To add someone whom a source has put there already makes it last when the source lets go. */
+  setMembership(id: string, { id: group_id }: Group, isMember: boolean): Promise<void> {
+    return this.edit(id, undefined, async ({ groups, memberships }) => {
+      const held = memberships.find((membership) => membership.group_id === group_id);
+      if (isMember && held?.given_by === null) {
+        await this.assignments.credit(id, [group_id], currentActor());
+        await this.events.publish(MembershipGiven, { user_id: id, group_id });
+      } else if (isMember !== (held !== undefined)) {
+        const others = groups.map((group) => group.id).filter((other) => other !== group_id);
+        await this.update(id, { groups: isMember ? [...others, group_id] : others });
+      }
     });
+  }
+
+  /** Records that these memberships, of which nothing was known, are an admin's. Hold the user's row. */
+  creditToAdmin(id: string, groupIds: string[]): Promise<void> {
+    return this.assignments.credit(id, groupIds, {});
+  }
+
+  /** Writes what is known about a user and is no part of their profile. Hold their row. */
+  async annotate(id: string, facts: { disabled_by: Actor } | { mfa_demanded_by: string | null }): Promise<void> {
+    await this.rows.update({ id }, facts);
+  }
+
+  async dropMfaDemandsOf(connectionId: string): Promise<void> {
+    await this.rows.update({ mfa_demanded_by: connectionId }, { mfa_demanded_by: null });
   }
 
   delete(id: string, expectedVersion?: number): Promise<void> {
@@ -180,6 +229,8 @@ export class Users {
     return {
       ...profileFrom(input),
       id: input.id ?? randomUUID(),
+      disabled_by: input.enabled === false ? currentActor() : null,
+      mfa_demanded_by: null,
       epoch: 0,
       version: 1,
       created_at: now,
@@ -211,17 +262,12 @@ export class Users {
     });
   }
 
-  /** Either name signs a person in, so neither may be anyone else's username or address. */
-  private async write(user: User, statement: () => Promise<unknown>): Promise<void> {
-    const id = Not(user.id);
-    for (const [field, key] of Object.entries({ username: user.username_key, email: user.email_key })) {
-      const taken =
-        key !== null &&
-        (await this.rows.findOne([
-          { username_key: key, id },
-          { email_key: key, id },
-        ]));
-      if (taken) throw new Conflict(field, 'is taken by another user');
+  /** A name that stays is not judged again: an older store may hold both spellings of one address. */
+  private async write(user: User, before: User | undefined, statement: () => Promise<unknown>): Promise<void> {
+    for (const field of ['username', 'email'] as const) {
+      const key = user[`${field}_key`];
+      if (key !== null && key !== before?.[`${field}_key`] && (await this.isTaken(key, user.id)))
+        throw new Conflict(field, 'is taken by another user');
     }
     await statement().catch((error: unknown) => {
       if (!isDuplicateKey(error)) throw error;
@@ -232,4 +278,10 @@ export class Users {
   private async withAssignments(user: User | undefined): Promise<Person | undefined> {
     return user && (await this.assignments.load([user]))[0];
   }
+}
+
+/** An admin may disable someone whom a source has disabled already, so that they stay so when the source relents. */
+function addsOwnDisabling({ disabled_by }: User, patch: UserInput): boolean {
+  const isByAdminAlready = disabled_by !== null && disabled_by.connection_id === undefined;
+  return patch.enabled === false && currentActor().connection_id === undefined && !isByAdminAlready;
 }

@@ -4,6 +4,7 @@ import { toFields, type Person } from '../../domain/users/person.js';
 import { UserInput } from '../../domain/users/user-input.js';
 import { toRfc3339 } from '../../platform/clock.js';
 import { listOf, OptionalField, OutputField, text, time, writeOnly } from '../../platform/input/fields.js';
+import { actor } from './actor-view.js';
 import { View } from './view.js';
 
 @ApiSchema({ name: 'UserInput' })
@@ -12,18 +13,27 @@ export class UserWithPasswordInput extends UserInput {
   password?: string;
 }
 
-@View('User', { nullable: ['email', 'name', 'given_name', 'family_name', 'phone_number', 'address', 'locale'] })
+@View('User', {
+  nullable: ['email', 'name', 'given_name', 'family_name', 'phone_number', 'address', 'locale', 'disabled_by'],
+})
 export class UserView extends UserInput {
   @OutputField(listOf(text(128), 10_000), 'Their own roles, and those of their groups.') effective_roles!: string[];
+  @OutputField(
+    actor,
+    'Who disabled them: an admin, or else the source that owns them. Null if that was never recorded.',
+  )
+  disabled_by!: object | null;
+
   @OutputField(time) created_at!: string;
   @OutputField(time) updated_at!: string;
 }
 
 export function toUserView(person: Person): object {
-  const { roles, created_at, updated_at } = person;
+  const { roles, enabled, disabled_by, created_at, updated_at } = person;
   return {
     ...toFields(person),
     effective_roles: roles,
+    disabled_by: enabled ? null : disabled_by,
     created_at: toRfc3339(created_at),
     updated_at: toRfc3339(updated_at),
   };

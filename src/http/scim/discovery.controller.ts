@@ -58,7 +58,7 @@ export class DiscoveryController {
   }
 
   /** RFC 7644 §3.11 and §3.12. */
-  @All(['Me', 'Bulk', '.search'])
+  @All(['Me', 'Bulk'])
   unsupported(): never {
     throw new NotImplementedException('This is not supported. Use /Users or /Groups.');
   }

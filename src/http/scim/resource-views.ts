@@ -41,13 +41,19 @@ export class ResourceViews {
 
   private async membersOf(groupIds: string[]): Promise<(id: string) => Complex[]> {
     const links = await this.members.linksOf('group_id', groupIds);
-    return (id) => (links.get(id) ?? []).map((value) => ({ value, $ref: this.location('User', value), type: 'User' }));
+    return (id) =>
+      (links.get(id) ?? []).map(({ user_id: value, display }) => ({
+        value,
+        $ref: this.location('User', value),
+        ...(display !== null && { display }),
+        type: 'User',
+      }));
   }
 
   private async groupsOf({ connection_id }: Scope, userIds: string[]): Promise<(id: string) => Complex[]> {
     const links = await this.members.linksOf('user_id', userIds);
     const groups = await this.resources.withIds({ connection_id, kind: 'Group' }, [
-      ...new Set([...links.values()].flat()),
+      ...new Set([...links.values()].flat().map(({ group_id }) => group_id)),
     ]);
     const views = new Map(
       groups.map(({ id, document }) => [
@@ -55,7 +61,7 @@ export class ResourceViews {
         { value: id, $ref: this.location('Group', id), display: document.displayName as string, type: 'direct' },
       ]),
     );
-    return (id) => (links.get(id) ?? []).flatMap((groupId) => views.get(groupId) ?? []);
+    return (id) => (links.get(id) ?? []).flatMap(({ group_id }) => views.get(group_id) ?? []);
   }
 }
 

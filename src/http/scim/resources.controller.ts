@@ -2,9 +2,15 @@ import { Controller, Delete, Get, HttpCode, Patch, Post, Put, Req, Res } from '@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Connection } from '../../domain/federation/connection.entity.js';
 import { assertSameId, readDocument } from '../../domain/federation/scim/document.js';
-import { readPatch } from '../../domain/federation/scim/patch-request.js';
+import {
+  accessPartsOf,
+  readablePartsOf,
+  readPatch,
+  type Operation,
+} from '../../domain/federation/scim/patch-request.js';
 import type { ResourceWriter, Target } from '../../domain/federation/scim/resource-writer.js';
 import { GROUP, USER, type ResourceType } from '../../domain/federation/scim/schema.js';
+import { ScimError } from '../../domain/federation/scim/scim-error.js';
 import { ScimGroups } from '../../domain/federation/scim/scim-groups.js';
 import { ScimResources, type Scope } from '../../domain/federation/scim/scim-resources.js';
 import { ScimUsers } from '../../domain/federation/scim/scim-users.js';
@@ -58,14 +64,22 @@ abstract class ResourcesController {
   async replace(@Req() request: Request, @Reply() reply: FastifyReply): Promise<object | undefined> {
     const [selection, body] = [selectionIn(this.type, request.query), bodyOf(request)];
     assertSameId(body, request.params.id);
-    return this.answer(reply, await this.writer.replace(targetOf(request), readDocument(this.type, body)), selection);
+    const resource = await this.orSalvage(
+      request,
+      async () => this.writer.replace(targetOf(request), readDocument(this.type, body)),
+      () => accessPartsOf(this.type, body),
+    );
+    return this.answer(reply, resource, selection);
   }
 
   @Patch(':id')
   async patch(@Req() request: Request, @Reply() reply: FastifyReply): Promise<object | undefined> {
-    const selection = selectionIn(this.type, request.query);
-    const operations = await readPatch(this.type, request.params.id, bodyOf(request));
-    const resource = await this.writer.patch(targetOf(request), operations);
+    const [selection, body, { id }] = [selectionIn(this.type, request.query), bodyOf(request), request.params];
+    const resource = await this.orSalvage(
+      request,
+      async () => this.writer.patch(targetOf(request), await readPatch(this.type, id, body)),
+      () => readablePartsOf(this.type, id, body),
+    );
     // RFC 7644 §3.5.2 allows this unless attributes were asked for. It spares a large group its list of members.
     if (this.type === GROUP && !selection.isExplicit) return withoutBody(reply, 204, resource);
     return this.answer(reply, resource, selection);
@@ -75,6 +89,21 @@ abstract class ResourcesController {
   @HttpCode(204)
   delete(@Req() request: Request): Promise<void> {
     return this.writer.delete(targetOf(request));
+  }
+
+  /** RFC 7644 §3.5.2 wants all or nothing. But a leaver must lose access even if their address is refused. */
+  private async orSalvage(
+    request: Request,
+    write: () => Promise<ScimResource>,
+    parts: () => Operation[] | Promise<Operation[]>,
+  ): Promise<ScimResource> {
+    try {
+      return await write();
+    } catch (error) {
+      if (!(error instanceof ScimError)) throw error;
+      const done = await this.writer.salvage(targetOf(request), await parts(), error.message);
+      throw done ? new ScimError(error.scimType, `${error.message} ${done}`) : error;
+    }
   }
 
   private async find(request: Request, reply: FastifyReply, parameters: Parameters): Promise<object> {

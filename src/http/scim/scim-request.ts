@@ -22,11 +22,11 @@ export function bodyOf(request: FastifyRequest): Record<string, unknown> {
 }
 
 /** RFC 7644 §3.4.2.2 and §3.4.2.4. An empty filter is refused: to ignore it would match everyone. */
-export async function searchIn(type: ResourceType, parameters: Parameters): Promise<Search> {
+export async function searchIn(type: ResourceType, parameters: Parameters, beside?: ResourceType[]): Promise<Search> {
   const filter = memberNamed(parameters, 'filter') ?? undefined;
   if (filter !== undefined && typeof filter !== 'string') throw new ScimError('invalidFilter', 'Give one filter.');
   return {
-    filter: filter === undefined ? undefined : await parseFilter(type, filter),
+    filter: filter === undefined ? undefined : await parseFilter(type, filter, { beside }),
     offset: Math.max(wholeNumber(parameters, 'startIndex') ?? 1, 1) - 1,
     limit: Math.min(Math.max(wholeNumber(parameters, 'count') ?? DEFAULT_COUNT, 0), MAX_RESULTS),
   };

@@ -40,6 +40,7 @@ export class Departures {
         switchAccount: flow.afresh === true && !flow.maxAge,
         mfa: flow.mfa === true,
         loginHint,
+        ownAccount: visit.parameters.has('own_account'),
         flow: site.flows.seal(flow),
         remember: visit.parameters.has('remember'),
       });

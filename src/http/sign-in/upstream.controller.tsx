@@ -1,7 +1,7 @@
 import { Controller, Get, Param, Post } from '@nestjs/common';
 import type { Arrival } from '../../domain/federation/upstream/arrival.js';
 import type { Provider } from '../../domain/federation/upstream/provider-client.js';
-import { UpstreamAccounts } from '../../domain/federation/upstream/upstream-accounts.js';
+import { UpstreamAccounts, type Unproven } from '../../domain/federation/upstream/upstream-accounts.js';
 import { UpstreamFailure } from '../../domain/federation/upstream/upstream-failure.js';
 import { Upstreams } from '../../domain/federation/upstream/upstreams.js';
 import { FEDERATED } from '../../domain/federation/upstream/vouching.js';
@@ -11,16 +11,18 @@ import { Clock } from '../../platform/clock.js';
 import { ForBrowsers } from '../authentication/access.js';
 import { Freshness } from '../authentication/freshness.js';
 import { Flows, TO_ACCOUNT, type Flow } from '../pages/flows.js';
-import { MessagePage } from '../pages/message.page.js';
 import { Visit } from '../pages/visit.js';
 import { Visiting, Visits } from '../pages/visits.js';
 import { Departures } from './departures.js';
 import { Journey } from './journey.js';
+import { LinkAccountPage } from './link-account.page.js';
 
 const LINK = '/sign-in/upstream/link';
 
 /** Travels in the flow of the sign-in that proves the account. */
-type PendingLink = Record<'provider' | 'subject' | 'user_id' | 'browser' | 'at' | 'then', string>;
+type PendingLink = Record<'provider' | 'subject' | 'user_id' | 'browser' | 'at' | 'then', string> & {
+  lasting_id?: string;
+};
 
 @Controller('sign-in/upstream')
 @ForBrowsers()
@@ -50,8 +52,8 @@ export class UpstreamController {
     return this.departures.guarded(visit, provider, async () => {
       if (!provider || !departure) throw new UpstreamFailure('upstream_request_unknown');
       const arrival = await this.upstreams.arrive(provider, departure, visit.request.url.replace(/^[^?]*\??/, ''));
-      const match = await this.accounts.match(provider, arrival);
-      if ('unproven' in match) return this.askForProof(visit, provider, arrival, match.unproven);
+      const match = await this.accounts.match(provider, arrival, departure.ownAccount);
+      if ('unproven' in match) return this.askForProof(visit, provider, arrival, match);
       const proof = this.proofOf(match.person, arrival);
       return visit.redirect(await this.journey.advance(visit, { proof, remember: departure.remember }));
     });
@@ -69,17 +71,19 @@ export class UpstreamController {
       if (!provider || !proven || pending.browser !== visit.browser || !this.freshness.isFresh(Number(pending.at))) {
         throw new UpstreamFailure('upstream_request_unknown');
       }
-      await this.accounts.linkProven(provider, pending.subject!, who.person.id);
+      const names = { subject: pending.subject!, lasting_id: pending.lasting_id ?? null };
+      await this.accounts.linkProven(provider, names, who.person.id);
       return visit.redirect(this.flows.nextUrl({ ...visit.flow, signedIn: proving.flow.signedIn }));
     });
   }
 
-  private askForProof(visit: Visit, provider: Provider, { report }: Arrival, user: User): string {
-    const { t, flow } = visit;
+  private askForProof(visit: Visit, provider: Provider, { report, lastingId }: Arrival, match: Unproven): string {
+    const { flow } = visit;
     const pending: PendingLink = {
       provider: provider.id,
       subject: report.subject,
-      user_id: user.id,
+      ...(lastingId !== undefined && { lasting_id: lastingId }),
+      user_id: match.unproven.id,
       browser: visit.browser,
       at: String(this.clock.now()),
       then: this.flows.seal(flow),
@@ -92,12 +96,8 @@ export class UpstreamController {
       afresh: true,
       linking: provider.id,
     };
-    const text = t(
-      'An account here already has your name or address. Sign in to it once, and {provider} will work from then on.',
-      { provider: provider.name },
-    );
-    const way = { label: t('Sign in to that account'), url: this.flows.url('/sign-in', proving) };
-    return visit.show(<MessagePage title={t('Link your account')} text={text} way={way} />);
+    const proofUrl = this.flows.url('/sign-in', proving);
+    return visit.show(<LinkAccountPage provider={provider} proofUrl={proofUrl} mayBeAnother={match.mayBeAnother} />);
   }
 
   private proofOf({ id, epoch }: User, { mfa, signedInAt }: Arrival): Proof {

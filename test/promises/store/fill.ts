@@ -29,7 +29,17 @@ async function expectStatus(status, pending) {
 /** Makes every kind of record, through the API and the pages alone. Gives what people and programs then hold. */
 export async function fill(server, surroundings) {
   const kept = { admin: { client_id: 'grantkeep-admin', client_secret: ADMIN_SECRET } };
-  for (const step of [registry, people, sources, tokens, revocations, pendingRequests, unsentMessages, views]) {
+  for (const step of [
+    registry,
+    people,
+    sources,
+    tokens,
+    revocations,
+    pendingRequests,
+    unfinishedWork,
+    unsentMessages,
+    views,
+  ]) {
     Object.assign(kept, await step(server, kept, surroundings));
   }
   return kept;
@@ -208,6 +218,17 @@ async function pendingRequests(server, { clients: { app, device }, session }) {
     deviceRequest: (await expectStatus(200, server.asClient(device, '/device_authorization', {}))).body,
     openTab: signInPage.url,
   };
+}
+
+/** No request leaves these behind: it takes an upgrade, and a node that dies in the middle of a long change. */
+async function unfinishedWork(server) {
+  const [{ id }] = (await server.admin.get('/scim-connections')).body.items;
+  const state = JSON.stringify({ connection_id: id, after: '', unmapped: [], fillsIn: false });
+  await server.database.execute("INSERT INTO tasks VALUES ('cut off', 'source-review', ?, ?)", [
+    state,
+    server.clock.now() + 1,
+  ]);
+  await server.database.execute("INSERT INTO upgrades VALUES ('0.1.0', ?)", [server.clock.now()]);
 }
 
 /** One of each kind that the outbox carries, after one webhook call that did get through. */

@@ -73,7 +73,8 @@ export function useTarget(settings = {}) {
       const result = await attempt(damaged(dice, sound, { names, mock: mock.url, server: server.url }), before);
       const refused = isRefusal(result.answer);
       const unmeant = result.changes.filter((change) => !FAILED_ATTEMPT.test(change) && !spends?.test(change));
-      if (refused && unmeant.length > 0)
+      // A refused SCIM request still ends access, and then says so.
+      if (refused && unmeant.length > 0 && !result.answer.text.includes('all the same.'))
         expect.fail(
           `${result.story()}${unmeant
             .slice(0, 6)

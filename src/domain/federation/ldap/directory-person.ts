@@ -1,4 +1,4 @@
-import type { Report } from '../sourced-people.js';
+import type { Report } from '../report.js';
 import type { Entry } from './entry.js';
 import type { Layout } from './layout.js';
 

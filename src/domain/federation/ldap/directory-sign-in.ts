@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Clock } from '../../../platform/clock.js';
 import { fold } from '../../../platform/database/paging.js';
+import { InvalidInput } from '../../../platform/errors.js';
 import { Log } from '../../../platform/log.js';
 import { Semaphore } from '../../../platform/semaphore.js';
 import { Passwords } from '../../credentials/passwords.js';
@@ -9,11 +10,12 @@ import { Users } from '../../users/users.js';
 import { Connections } from '../connections.js';
 import { Identities } from '../identities.js';
 import type { Identity } from '../identity.entity.js';
+import { SourcedGroups } from '../sourced-groups.js';
 import { holdsAdminRole, SourcedPeople } from '../sourced-people.js';
 import { Directories, type LdapConnection } from './directories.js';
 import { DirectoryUnavailable } from './directory-errors.js';
+import { asOutsideGroups } from './directory-groups.js';
 import type { DirectoryPerson } from './directory-person.js';
-import { DirectoryReports, unlessRefused } from './directory-reports.js';
 import type { Directory } from './directory.js';
 import type { DirectoryGroup } from './group-tree.js';
 import type { LdapSettings } from './ldap-settings.js';
@@ -51,7 +53,7 @@ export class DirectorySignIn {
     private readonly directories: Directories,
     private readonly identities: Identities,
     private readonly people: SourcedPeople,
-    private readonly reports: DirectoryReports,
+    private readonly groups: SourcedGroups,
     private readonly passwords: Passwords,
     private readonly users: Users,
     private readonly clock: Clock,
@@ -143,15 +145,15 @@ export class DirectorySignIn {
   }
 
   private async admit({ connection, person, groups }: Match): Promise<Verdict> {
-    const note = (problem: string): void =>
-      this.log.warn('A directory entry was refused', { connection_id: connection.id, dn: person.dn, problem });
-    const ids = [];
-    for (const group of groups ?? [])
-      ids.push(...((await unlessRefused(this.reports.counterparts(connection, group), note)) ?? []));
-    const report = { ...person, groupIds: groups && [...new Set(ids)] };
-    const outcome =
-      (await unlessRefused(this.people.put(connection, report), note)) ??
-      (await unlessRefused(this.reports.putWithoutProfile(connection, report), note));
+    const counterparts = groups && (await this.groups.counterparts(connection, asOutsideGroups(connection, groups)));
+    const outcome = await this.people.put(connection, { ...person, groups: counterparts }).catch((error: unknown) => {
+      if (!(error instanceof InvalidInput)) throw error;
+      this.log.warn('A directory entry was refused', {
+        connection_id: connection.id,
+        dn: person.dn,
+        problem: error.message,
+      });
+    });
     if (!outcome) return { refusal: 'directory_entry_refused' };
     if (!outcome.person.enabled) return { user: outcome.person, refusal: 'user_disabled' };
     const key = { connection_id: connection.id, subject: person.subject };

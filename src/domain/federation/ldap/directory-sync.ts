@@ -1,14 +1,13 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
-import { MoreThan } from 'typeorm';
 import { Clock, SECOND } from '../../../platform/clock.js';
 import { randomId } from '../../../platform/crypto/secrets.js';
-import { Database } from '../../../platform/database/database.js';
 import { Jobs } from '../../../platform/jobs.js';
 import { Log } from '../../../platform/log.js';
 import { Users } from '../../users/users.js';
 import { Connections } from '../connections.js';
-import { Identity } from '../identity.entity.js';
+import { Identities } from '../identities.js';
+import type { Identity } from '../identity.entity.js';
 import { Directories, type LdapConnection } from './directories.js';
 import { DirectoryUnavailable } from './directory-errors.js';
 import type { DirectoryPerson } from './directory-person.js';
@@ -28,7 +27,7 @@ class Interrupted extends Error {}
 @Injectable()
 export class DirectorySync implements OnModuleInit {
   constructor(
-    private readonly database: Database,
+    private readonly identities: Identities,
     private readonly connections: Connections,
     private readonly directories: Directories,
     private readonly states: SyncStates,
@@ -114,9 +113,7 @@ export class DirectorySync implements OnModuleInit {
   private async knownTo({ connection: { id: connection_id }, carryOn }: Run): Promise<Map<string, Known>> {
     const known = new Map<string, Known>();
     for (let last: string | undefined = ''; last !== undefined; await carryOn()) {
-      const rows: Identity[] = await this.database
-        .table(Identity)
-        .find({ connection_id, subject: MoreThan(last) }, { order: { subject: 'ASC' }, take: IDENTITIES_PER_QUERY });
+      const rows: Identity[] = await this.identities.after(connection_id, last, IDENTITIES_PER_QUERY);
       for (const { subject, user_id, active, digest } of rows) known.set(subject, { subject, user_id, active, digest });
       last = rows[IDENTITIES_PER_QUERY - 1]?.subject;
     }

@@ -1,8 +1,6 @@
 import type { Entry as RawEntry } from 'ldapts';
 import { fold } from '../../../platform/database/paging.js';
-
-/** Attributes that hold a GUID as 16 bytes. The library needs them in the directory's own spelling. */
-export const GUID_ATTRIBUTES = ['objectGUID', 'mS-DS-ConsistencyGuid'];
+import { binaryFormOf } from './binary-ids.js';
 
 const MAX_ID_LENGTH = 255;
 
@@ -27,14 +25,12 @@ export class Entry {
     return this.all(attribute)[0]?.trim() || undefined;
   }
 
-  /** The lasting id. A GUID is written as Windows shows it. */
+  /** The lasting id, as text. */
   id(attribute: string): string | undefined {
     const [value] = this.values.get(attribute.toLowerCase()) ?? [];
-    if (!isGuid(attribute)) return typeof value === 'string' && value.length <= MAX_ID_LENGTH ? value : undefined;
-    if (!Buffer.isBuffer(value) || value.length !== 16) return undefined;
-    return swapFields(value)
-      .toString('hex')
-      .replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
+    const form = binaryFormOf(attribute);
+    if (form) return Buffer.isBuffer(value) ? form.toText(value) : undefined;
+    return typeof value === 'string' && value.length <= MAX_ID_LENGTH ? value : undefined;
   }
 
   /** Active Directory gives a long list in parts, named like `member;range=0-1499`. The last ends in `*`. */
@@ -49,7 +45,7 @@ export class Entry {
 
 /** What to search for to find the entry whose `id` this is. */
 export function storedId(attribute: string, id: string): string | Buffer {
-  return isGuid(attribute) ? swapFields(Buffer.from(id.replaceAll('-', ''), 'hex')) : id;
+  return binaryFormOf(attribute)?.toBytes(id) ?? id;
 }
 
 /** The same for all spellings of a DN (RFC 4514 §2.4): `CN=Stone\, Mira` and `cn=stone\2C mira`. */
@@ -62,15 +58,4 @@ export function dnKey(dn: string): string {
   return fold(unescaped)
     .replace(/\s+/g, ' ')
     .replace(/ ?([,=+]) ?/g, '$1');
-}
-
-function isGuid(attribute: string): boolean {
-  return GUID_ATTRIBUTES.some((name) => name.toLowerCase() === attribute.toLowerCase());
-}
-
-/** A GUID's first three fields are stored with their low byte first. */
-function swapFields(guid: Buffer): Buffer {
-  const bytes = Buffer.from(guid);
-  for (const field of [bytes.subarray(0, 4), bytes.subarray(4, 6), bytes.subarray(6, 8)]) field.reverse();
-  return bytes;
 }

@@ -3,9 +3,11 @@ import { connect, isIP, type Socket } from 'node:net';
 import { connect as connectTls, type ConnectionOptions } from 'node:tls';
 import type { Client, Filter } from 'ldapts';
 import { SECOND } from '../../../platform/clock.js';
+import { BINARY_ATTRIBUTES } from './binary-ids.js';
 import { codeOf, during, StepFailed, type Step } from './directory-errors.js';
-import { Entry, GUID_ATTRIBUTES } from './entry.js';
+import { Entry } from './entry.js';
 import type { Layout } from './layout.js';
+import { parseFilter } from './ldap-filter.js';
 import type { Scope } from './ldap-settings.js';
 
 type Library = typeof import('ldapts');
@@ -20,8 +22,12 @@ export interface Search {
   attributes: string[];
 }
 
-/** RFC 4511 §4.1.9: constraintViolation (locked), inappropriateAuthentication (no password), invalidCredentials. */
-const REFUSALS: unknown[] = [19, 48, 49];
+/**
+ * RFC 4511 §4.1.9: constraintViolation (locked), inappropriateAuthentication (no password), invalidCredentials, and
+ * unwillingToPerform, which is how FreeIPA and 389 Directory Server refuse an account that is locked or inactive.
+ */
+const REFUSALS: unknown[] = [19, 48, 49, 53];
+const MAX_EMPTY_PAGES = 1000;
 
 /** One encrypted connection to one host. Every failure is a `StepFailed`. */
 export class LdapLink {
@@ -30,7 +36,9 @@ export class LdapLink {
     private readonly client: Client,
     private readonly socket: Socket,
     private readonly layout: Layout,
-  ) {}
+  ) {
+    pagePastEmptyPages(client);
+  }
 
   static async open(url: string, layout: Layout): Promise<LdapLink> {
     const library = await import('ldapts');
@@ -88,13 +96,15 @@ export class LdapLink {
       scope,
       attributes,
       filter: await during(step, `read the filter ${search.filter}`, async () => this.filterOf(search)),
-      explicitBufferAttributes: GUID_ATTRIBUTES,
+      explicitBufferAttributes: BINARY_ATTRIBUTES,
       paged: { pageSize: this.layout.page_size },
       timeLimit: this.layout.timeout,
     });
-    for (;;) {
+    for (let empty = 0; ;) {
       const page = await during(step, `search ${base}`, () => pages.next());
       if (page.done) return;
+      empty = page.value.searchEntries.length === 0 ? empty + 1 : 0;
+      if (empty > MAX_EMPTY_PAGES) throw new StepFailed(step, `${base} gave ${MAX_EMPTY_PAGES} empty pages in a row.`);
       yield page.value.searchEntries.map((raw) => new Entry(raw));
     }
   }
@@ -108,12 +118,27 @@ export class LdapLink {
 
   /** Values never pass through a filter's text form (RFC 4515), so nothing in a name or DN can change the filter. */
   private filterOf({ filter, anyOf }: Search): Filter {
-    const { AndFilter, EqualityFilter, FilterParser, OrFilter } = this.library;
-    const parsed = FilterParser.parseString(filter);
+    const { AndFilter, EqualityFilter, OrFilter } = this.library;
+    const parsed = parseFilter(this.library, filter);
     if (!anyOf) return parsed;
     const filters = anyOf.map(([attribute, value]) => new EqualityFilter({ attribute, value }));
     return new AndFilter({ filters: [parsed, new OrFilter({ filters })] });
   }
+}
+
+/**
+ * RFC 2696 §3: only an empty cookie ends a search. The library also stops at a page without entries or references, and
+ * has no public way to read the cookie. So each answer gets a reference that leads nowhere.
+ */
+function pagePastEmptyPages(client: Client): void {
+  type Answer = { searchReferences?: { uris: string[] }[] } | undefined;
+  const inner = client as unknown as { _send: (request: unknown) => Promise<Answer> };
+  const send = inner._send.bind(client);
+  inner._send = async (request) => {
+    const answer = await send(request);
+    answer?.searchReferences?.push({ uris: [] });
+    return answer;
+  };
 }
 
 /** Left to itself, the library reconnects after a break: unbound, and without StartTLS. */

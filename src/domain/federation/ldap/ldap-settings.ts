@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import type * as Ldap from 'ldapts';
 import * as is from '../../../platform/input/fields.js';
 import type { Rule } from '../../../platform/input/fields.js';
+import { parseFilter } from './ldap-filter.js';
 
 export const PRESET_NAMES = ['active_directory', 'openldap'] as const;
 export const PROFILE_FIELDS = ['email', 'name', 'given_name', 'family_name', 'phone_number', 'locale'] as const;
@@ -124,9 +125,9 @@ function isOneParenthesis(value: string): boolean {
 
 /** By the parser that a search will use. It is loaded on first use, and a check cannot wait for an import. */
 function isReadable(filter: string): boolean {
-  const { FilterParser } = createRequire(import.meta.url)('ldapts') as typeof Ldap;
+  const library = createRequire(import.meta.url)('ldapts') as typeof Ldap;
   try {
-    return Boolean(FilterParser.parseString(filter));
+    return Boolean(parseFilter(library, filter));
   } catch {
     return false;
   }

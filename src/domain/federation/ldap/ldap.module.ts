@@ -5,7 +5,6 @@ import { UsersModule } from '../../users/users.module.js';
 import { FederationModule } from '../federation.module.js';
 import { Directories } from './directories.js';
 import { DirectoryCheck } from './directory-check.js';
-import { DirectoryReports } from './directory-reports.js';
 import { DirectorySignIn } from './directory-sign-in.js';
 import { DirectorySync } from './directory-sync.js';
 import { SyncState } from './sync-state.entity.js';
@@ -16,7 +15,7 @@ const services = [DirectoryCheck, DirectorySignIn, DirectorySync, SyncStates];
 
 @Module({
   imports: [TypeOrmModule.forFeature([SyncState]), UsersModule, CredentialsModule, FederationModule],
-  providers: [Directories, DirectoryReports, SyncWriter, ...services],
+  providers: [Directories, SyncWriter, ...services],
   exports: services,
 })
 export class LdapModule {}

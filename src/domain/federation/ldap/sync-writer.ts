@@ -1,17 +1,20 @@
 import { Injectable } from '@nestjs/common';
 import { batchesOf } from '../../../platform/batches.js';
 import { Database } from '../../../platform/database/database.js';
-import { insertMany } from '../../../platform/database/insert-many.js';
 import { fold } from '../../../platform/database/paging.js';
+import { InvalidInput } from '../../../platform/errors.js';
 import { Groups } from '../../users/groups.js';
 import { Users } from '../../users/users.js';
 import { actingAs } from '../acting.js';
 import { Identities } from '../identities.js';
-import { Identity } from '../identity.entity.js';
-import { heard, newcomerFrom, SourcedPeople, type Outcome, type Report } from '../sourced-people.js';
+import type { Identity } from '../identity.entity.js';
+import { inWords } from '../left-out.js';
+import { heard, type Counterparts, type Report } from '../report.js';
+import { SourcedGroups } from '../sourced-groups.js';
+import { SourcedPeople, type Outcome } from '../sourced-people.js';
 import type { LdapConnection } from './directories.js';
+import { asOutsideGroups } from './directory-groups.js';
 import type { DirectoryPerson } from './directory-person.js';
-import { DirectoryReports, unlessRefused } from './directory-reports.js';
 import type { DirectoryGroup, GroupTree } from './group-tree.js';
 import type { Tally } from './sync-result.js';
 
@@ -42,7 +45,7 @@ interface Change extends Report {
   joinsNewGroup: boolean;
 }
 
-type Written = Pick<Outcome, 'change' | 'withheld'>;
+type Written = Pick<Outcome, 'change' | 'leftOut'>;
 
 /** Small enough that sign-ins get their turn at SQLite's one write lock. */
 const NEWCOMERS_PER_COMMIT = 200;
@@ -59,7 +62,7 @@ export class SyncWriter {
     private readonly groups: Groups,
     private readonly identities: Identities,
     private readonly people: SourcedPeople,
-    private readonly reports: DirectoryReports,
+    private readonly sourcedGroups: SourcedGroups,
   ) {}
 
   /** Leavers go first, and newcomers last, who may take a name that a rename has freed. */
@@ -70,7 +73,7 @@ export class SyncWriter {
         for (const { subject } of some) {
           // An admin may have cut the tie since.
           const identity = await this.identities.find(connection.id, subject);
-          if (identity) await this.people.deactivate(connection, identity);
+          if (identity) await this.people.setActive(connection, identity, false);
         }
       });
       tally.counts.disabled += some.length;
@@ -108,7 +111,7 @@ export class SyncWriter {
       }
       const change = {
         ...person,
-        groupIds: tree && [...ids].filter((id) => id !== null),
+        groups: tree && { ids: [...ids].filter((id) => id !== null), leftOut: [] },
         isNew: !identity,
         counted: identity?.active === true && !person.active,
         joinsNewGroup: ids.has(null),
@@ -121,9 +124,11 @@ export class SyncWriter {
 
   /** Null stands for a group that a dry run made and undid. */
   private async counterpartsOf(run: Run, group: DirectoryGroup): Promise<(string | null)[]> {
-    const find = (): Promise<string[]> => this.reports.counterparts(run.connection, group);
-    const found = run.connection.import_groups ? this.commit(run, find) : find();
-    const ids = (await unlessRefused(found, (message) => run.tally.note(group.dn, message))) ?? [];
+    const { connection } = run;
+    const find = (): Promise<Counterparts> =>
+      this.sourcedGroups.counterparts(connection, asOutsideGroups(connection, [group]));
+    const { ids, leftOut } = await (connection.import_groups ? this.commit(run, find) : find());
+    if (leftOut.length > 0) run.tally.note(group.dn, inWords(leftOut));
     const existing = run.dry ? (await this.groups.withIds(ids)).map(({ id }) => id) : ids;
     return ids.map((id) => (existing.includes(id) ? id : null));
   }
@@ -131,31 +136,24 @@ export class SyncWriter {
   /** A batch that is refused is halved until the entry at fault stands alone. */
   private async apply(run: Run, changes: Change[]): Promise<void> {
     const { connection, tally } = run;
-    let problem = '';
-    const written = await unlessRefused(
-      this.commit(run, () => this.putAll(connection, changes)),
-      (message) => (problem = message),
-    );
-    if (written) {
-      for (const [{ dn, counted, joinsNewGroup }, { change, withheld }] of written) {
-        if (withheld) tally.note(dn, 'They are an admin here, so their profile was left as it is.');
+    try {
+      const written = await this.commit(run, () => this.putAll(connection, changes));
+      for (const [{ dn, counted, joinsNewGroup }, { change, leftOut }] of written) {
+        if (leftOut.length > 0) tally.note(dn, inWords(leftOut));
         if (!counted) tally.counts[change === 'unchanged' && joinsNewGroup ? 'updated' : change]++;
       }
-    } else if (changes.length > 1) {
+    } catch (error) {
+      if (!(error instanceof InvalidInput)) throw error;
+      if (changes.length === 1) return tally.skip(changes[0]!.dn, error.message);
       for (const half of batchesOf(changes, Math.ceil(changes.length / 2))) await this.apply(run, half);
-    } else {
-      const change = changes[0]!;
-      tally.skip(change.dn, problem);
-      const rest = this.commit(run, () => this.reports.putWithoutProfile(connection, change));
-      await unlessRefused(rest, (message) => message !== problem && tally.note(change.dn, message));
     }
   }
 
   private async putAll(connection: LdapConnection, changes: Change[]): Promise<Map<Change, Written>> {
-    // Alone, a newcomer takes the slow way, whose refusal names the field.
+    // Alone, a newcomer takes the slow way, which leaves out what does not fit.
     const fresh = changes.length > 1 ? await this.withFreeNames(changes.filter(({ isNew }) => isNew)) : [];
-    if (fresh.length > 0) await this.createAll(connection, fresh);
-    const written = new Map<Change, Written>(fresh.map((change) => [change, { change: 'created', withheld: false }]));
+    if (fresh.length > 0) await this.people.createAll(connection, fresh);
+    const written = new Map<Change, Written>(fresh.map((change) => [change, { change: 'created', leftOut: [] }]));
     for (const change of changes) {
       if (!written.has(change)) written.set(change, await this.people.put(connection, change));
     }
@@ -166,15 +164,6 @@ export class SyncWriter {
     const usernames = changes.map(({ fields }) => fields.username);
     const taken = new Set((await this.users.findAll([], usernames)).map(({ username_key }) => username_key));
     return changes.filter(({ fields }) => !taken.has(fold(fields.username)));
-  }
-
-  private async createAll(connection: LdapConnection, reports: Report[]): Promise<void> {
-    const people = await this.users.createAll(reports.map((report) => newcomerFrom(connection, report)));
-    const identities = reports.map((report, index) => ({
-      ...this.identities.blank({ connection_id: connection.id, subject: report.subject }, people[index]!.id, true),
-      ...heard(connection, report),
-    }));
-    await insertMany(this.database, Identity, identities);
   }
 
   private async commit<T>(run: Run, work: () => Promise<T>): Promise<T> {

@@ -14,6 +14,7 @@ export interface Sql {
 
 const COLUMNS: Record<string, string> = {
   id: 'r.id',
+  'meta.resourceType': 'LOWER(r.kind)',
   'meta.created': 'r.created_at',
   'meta.lastModified': 'r.updated_at',
 };
@@ -68,7 +69,7 @@ function combine(condition: Condition, leaf: (node: Term | (Condition & { op: 's
   if ('parts' in condition) {
     const parts = condition.parts.map((part) => combine(part, leaf));
     const text = parts.map((part) => part.text).join(condition.op === 'and' ? ' AND ' : ' OR ');
-    return sql(`(${text})`, ...parts.flatMap(({ parameters }) => parameters));
+    return sql(`(${text || '1 = 0'})`, ...parts.flatMap(({ parameters }) => parameters));
   }
   if (condition.op !== 'not') return leaf(condition);
   const { text, parameters } = combine(condition.part, leaf);

@@ -23,16 +23,29 @@ export type Term = Comparison | { op: 'pr'; path: AttributePath };
 /** A filter whose attributes and values fit the schema. */
 export type Condition =
   | Term
+  /** With no parts, `or` holds for nothing. */
   | { op: 'and' | 'or'; parts: Condition[] }
   | { op: 'not'; part: Condition }
   | { op: 'some'; attribute: Attribute; where: Condition };
+
+const NOTHING: Condition = { op: 'or', parts: [] };
 
 export function comparable({ caseExact }: Attribute, value: Simple): string {
   return caseExact ? String(value) : fold(String(value));
 }
 
-/** @param within For the filter between the brackets of a path: the attribute before them. */
-export async function parseFilter(type: ResourceType, text: string, within?: Attribute): Promise<Condition> {
+interface Setting {
+  /** For the filter between the brackets of a path: the attribute before them. */
+  within?: Attribute;
+  /** The other types of a search across types. Their attributes have no value in this one (RFC 7644 §3.4.2.1). */
+  beside?: ResourceType[];
+}
+
+export async function parseFilter(
+  type: ResourceType,
+  text: string,
+  { within, beside = [] }: Setting = {},
+): Promise<Condition> {
   const { tree, strings } = await parseFilterSyntax(text);
   let terms = 0;
 
@@ -52,6 +65,10 @@ export async function parseFilter(type: ResourceType, text: string, within?: Att
       return { op: node.op, parts: node.filters.map((part) => check(part, parent, depth + 1)) };
     }
     if (node.op === 'not') return { op: 'not', part: check(node.filter, parent, depth + 1) };
+    if (!parent && !resolvePath(type, node.attrPath) && beside.some((other) => resolvePath(other, node.attrPath))) {
+      const isAbsent = 'compValue' in node && (node.op === 'ne') !== (node.compValue === null);
+      return isAbsent ? { op: 'not', part: NOTHING } : NOTHING;
+    }
     const path = pathOf(node.attrPath, parent);
     if (node.op === 'pr') return { op: 'pr', path };
     if (node.op === '[]') {

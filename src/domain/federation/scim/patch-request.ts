@@ -25,17 +25,50 @@ export async function readPatch(type: ResourceType, id: string, body: unknown): 
     throw new ScimError('invalidSyntax', 'Operations must be a list of one or more objects.');
   const operations: Operation[] = [];
   for (const operation of given) {
-    const op = opOf(operation);
-    for (const { path, value, strict } of changesIn(type, id, op, operation)) {
-      const target = await targetOf(type, path);
-      // Another schema's attribute is ignored here as in a POST, so that it cannot hold up a deactivation.
-      if (!target && strict && !isOfUnknownSchema(type, path)) throw badPath(path, 'names no attribute');
-      if (target?.attribute.mutability === 'readOnly' && strict)
-        throw new ScimError('mutability', `${target.attribute.name} is read-only.`);
-      if (target && !target.attribute.mutability) operations.push({ ...target, op, value });
-      if (operations.length > MAX_OPERATIONS)
-        throw new ScimError('invalidValue', `A PATCH may have at most ${MAX_OPERATIONS} operations.`);
+    operations.push(...(await readOperation(type, id, operation)));
+    if (operations.length > MAX_OPERATIONS)
+      throw new ScimError('invalidValue', `A PATCH may have at most ${MAX_OPERATIONS} operations.`);
+  }
+  return operations;
+}
+
+/** Those operations of a PATCH that can be read, where the whole cannot be applied. */
+export async function readablePartsOf(
+  type: ResourceType,
+  id: string,
+  body: Record<string, unknown>,
+): Promise<Operation[]> {
+  const given: unknown[] = [memberNamed(body, 'Operations')].flat();
+  const operations: Operation[] = [];
+  for (const operation of given.slice(0, MAX_OPERATIONS).filter(isObject)) {
+    try {
+      operations.push(...(await readOperation(type, id, operation)));
+    } catch (error) {
+      if (!(error instanceof ScimError)) throw error;
     }
+  }
+  return operations.slice(0, MAX_OPERATIONS);
+}
+
+/** What a PUT says of `active` and `members`, as the operations that would say the same. */
+export function accessPartsOf(type: ResourceType, body: Record<string, unknown>): Operation[] {
+  return ['active', 'members'].flatMap((name): Operation[] => {
+    const [path, value] = [resolvePath(type, name), memberNamed(body, name)];
+    return path && value !== undefined ? [{ ...path, op: 'replace', value }] : [];
+  });
+}
+
+async function readOperation(type: ResourceType, id: string, operation: Record<string, unknown>): Promise<Operation[]> {
+  const op = opOf(operation);
+  const operations: Operation[] = [];
+  for (const { path, value, strict } of changesIn(type, id, op, operation)) {
+    const target = await targetOf(type, path);
+    // Another schema's attribute is ignored here as in a POST.
+    if (!target && strict && !isOfUnknownSchema(type, path)) throw badPath(path, 'names no attribute');
+    if (target?.attribute.mutability === 'readOnly' && strict)
+      throw new ScimError('mutability', `${target.attribute.name} is read-only.`);
+    if (target && !target.attribute.mutability) operations.push({ ...target, op, value });
+    if (operations.length > MAX_OPERATIONS) break;
   }
   return operations;
 }
@@ -75,7 +108,7 @@ async function targetOf(type: ResourceType, text: string): Promise<Target | unde
   const rest = text.slice(close + 1);
   const sub = rest.startsWith('.') ? named(attribute.subAttributes, rest.slice(1)) : undefined;
   if (close < open || (rest !== '' && !sub)) throw badPath(text, 'must end in "]", or in "]." and a sub-attribute');
-  return { attribute, sub, where: await parseFilter(type, text.slice(open + 1, close), attribute) };
+  return { attribute, sub, where: await parseFilter(type, text.slice(open + 1, close), { within: attribute }) };
 }
 
 function isOfUnknownSchema(type: ResourceType, path: string): boolean {

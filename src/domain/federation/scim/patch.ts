@@ -13,6 +13,8 @@ export function applyPatch(document: ScimDocument, operations: Operation[]): Sci
     const { name, required } = operation.attribute;
     if (required && operation.op === 'remove') throw new ScimError('mutability', `${name} cannot be removed.`);
     const value = apply(patched[name], operation);
+    if (name === 'active' && value === undefined)
+      throw new ScimError('mutability', 'active cannot be removed. Set it to true or false.');
     if (value === undefined) delete patched[name];
     else patched[name] = value;
     // After each step, since the next one's filter costs as much as the document is large.
@@ -56,8 +58,8 @@ function applyToSelected(items: Complex[], operation: Operation): Complex[] {
       .map((item) => (selected.includes(item) ? applyToComplex(startOf(item), operation) : item))
       .filter((item) => item !== undefined);
   }
-  // Entra ID adds a first work address as `emails[type eq "work"].value`. To replace a missing attribute is to add it.
-  const seed = op === 'add' || items.length === 0 ? seedFrom(where) : undefined;
+  // Entra ID writes `phoneNumbers[type eq "mobile"].value` by add or by replace, whether or not there is such a value.
+  const seed = op === 'add' || sub || items.length === 0 ? seedFrom(where) : undefined;
   if (!seed) throw new ScimError('noTarget', `No value of ${attribute.name} matches the filter in the path.`);
   if (value === null || value === '') return items;
   const added = applyToComplex(mergeComplex(attribute, {}, seed) ?? {}, operation);

@@ -1,15 +1,18 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { batchesOf } from '../../../platform/batches.js';
 import { randomId } from '../../../platform/crypto/secrets.js';
 import { Database } from '../../../platform/database/database.js';
 import { fold } from '../../../platform/database/paging.js';
 import { Events } from '../../../platform/events/events.js';
 import { text } from '../../../platform/input/fields.js';
+import { Tasks } from '../../../platform/tasks/tasks.js';
 import { Groups } from '../../users/groups.js';
 import { GroupDeleted } from '../../users/user-events.js';
-import { ConnectionDeleted, ConnectionUpdated } from '../connection-events.js';
+import { ConnectionDeleted, ConnectionUpdated, PartsLeftOut } from '../connection-events.js';
 import type { Connection } from '../connection.entity.js';
 import { Connections } from '../connections.js';
+import { inWords, listed, type LeftOut } from '../left-out.js';
 import { SourcedGroups, type OutsideGroup } from '../sourced-groups.js';
 import { assertComplete, type ScimDocument } from './document.js';
 import { MemberEdit } from './member-edit.js';
@@ -22,13 +25,20 @@ import { ScimMembers } from './scim-members.js';
 import { ScimResources, type ResourceKey } from './scim-resources.js';
 import { ScimUsers } from './scim-users.js';
 import type { ScimResource } from './scim.entity.js';
-import { inScimTerms } from './user-report.js';
 
 const BY_EXTERNAL_ID = 'externalid:';
 const displayName = text(200);
+const GROUPS_PER_COMMIT = 25;
+
+interface Relinking {
+  connection_id: string;
+  ids: string[];
+}
 
 @Injectable()
 export class ScimGroups implements ResourceWriter, OnModuleInit {
+  private readonly beginRelink = this.tasks.define<Relinking>('scim-relink', (some) => this.relinkSome(some));
+
   constructor(
     private readonly database: Database,
     private readonly resources: ScimResources,
@@ -37,6 +47,7 @@ export class ScimGroups implements ResourceWriter, OnModuleInit {
     private readonly connections: Connections,
     private readonly sourced: SourcedGroups,
     private readonly groups: Groups,
+    private readonly tasks: Tasks,
     private readonly events: Events,
   ) {}
 
@@ -53,7 +64,7 @@ export class ScimGroups implements ResourceWriter, OnModuleInit {
     assertValid(document);
     return this.database.transaction(async () => {
       const group = await this.resources.add(keyOf(connection, randomId()), document);
-      await this.relink(connection, group);
+      await this.relink(connection, group, true);
       return this.write(connection, group, document, [{ op: 'add', attribute: MEMBERS, value: members }]);
     });
   }
@@ -76,7 +87,28 @@ export class ScimGroups implements ResourceWriter, OnModuleInit {
     return this.resources.edit(keyOf(connection, id), version, async ({ own_group_id, counterparts }) => {
       const userIds = await this.forget(id);
       if (own_group_id !== null) await this.groups.delete(own_group_id);
-      if (counterparts.some((other) => other !== own_group_id)) await this.users.regroup(connection, userIds);
+      if (counterparts.some((other) => other !== own_group_id)) await this.users.regroup(connection, userIds, false);
+    });
+  }
+
+  salvage({ connection, id, version }: Target, operations: Operation[], refusal: string): Promise<string | undefined> {
+    return this.database.transaction(async () => {
+      const group = await this.resources.lock(keyOf(connection, id));
+      if (!group || group.version !== (version ?? group.version)) return undefined;
+      const edit = new MemberEdit(group, this.members, this.resources, true);
+      for (const operation of operations.filter(({ attribute }) => attribute === MEMBERS)) {
+        // An operation is refused before it has changed anything.
+        await edit.apply(operation).catch((error: unknown) => {
+          if (!(error instanceof ScimError)) throw error;
+        });
+      }
+      const { changed } = edit;
+      if (changed.length === 0) return undefined;
+      await this.resources.save(group, group.document, true);
+      await this.users.regroup(connection, changed, true);
+      const message = `was refused, but for its removals: ${refusal.replace(/\.$/, '')}`;
+      await this.tellAdmin(group, [{ field: 'request', reason: 'invalid', message }]);
+      return `The members that it removes (${changed.length}) have been removed all the same.`;
     });
   }
 
@@ -89,16 +121,34 @@ export class ScimGroups implements ResourceWriter, OnModuleInit {
     assertValid(document);
     const edit = new MemberEdit(before, this.members, this.resources);
     for (const operation of ofMembers) await edit.apply(operation);
-    const after = await this.resources.save(before, document, edit.changed.size > 0);
-    const moved = isDeepStrictEqual(before.document, document) ? [] : await this.relink(connection, after);
-    await this.users.regroup(connection, new Set([...edit.changed, ...moved]));
-    await this.resources.touch([...edit.changed]);
+    edit.assertOfUse();
+    const { changed, skipped } = edit;
+    const after = await this.resources.save(before, document, changed.length > 0);
+    const moved = isDeepStrictEqual(before.document, document) ? [] : await this.relink(connection, after, true);
+    await this.users.regroup(connection, changed, true);
+    await this.users.regroup(connection, moved, false);
+    await this.tellAdmin(after, skipped);
     return after;
   }
 
-  /** Settles which groups here it stands for. Gives its members if that has changed, and no one if not. */
-  private async relink(connection: Connection, group: ScimResource): Promise<string[]> {
-    const counterparts = (await this.sourced.counterparts(connection, [outside(group)]).catch(inScimTerms)).sort();
+  private async tellAdmin({ connection_id, document }: ScimResource, leftOut: LeftOut[]): Promise<void> {
+    if (leftOut.length === 0) return;
+    await this.events.publish(PartsLeftOut, {
+      connection_id,
+      group: document.displayName as string,
+      left_out: listed(leftOut),
+    });
+  }
+
+  /**
+   * Settles which groups here it stands for. Gives its members if that has changed, and no one if not.
+   * @param isAsked The client is waiting, and can be refused.
+   */
+  private async relink(connection: Connection, group: ScimResource, isAsked: boolean): Promise<string[]> {
+    const { ids, leftOut } = await this.sourced.counterparts(connection, [outside(group)]);
+    if (isAsked && leftOut.length > 0) throw new ScimError('uniqueness', `Our ${inWords(leftOut)}`);
+    await this.tellAdmin(group, leftOut);
+    const counterparts = ids.sort();
     if (isDeepStrictEqual(counterparts, group.counterparts)) return [];
     const own = (await this.sourced.owning(...counterparts)).find(
       ({ connection_id, external_id }) => connection_id === connection.id && external_id === group.id,
@@ -112,11 +162,19 @@ export class ScimGroups implements ResourceWriter, OnModuleInit {
     const connection = await this.connections.find(connectionId, 'scim');
     // A disabled connection changes no one. Enabling it brings it back here.
     if (!connection?.enabled) return;
+    const ids = await this.resources.ids({ connection_id: connectionId, kind: 'Group' });
+    const batches = [...batchesOf(ids, GROUPS_PER_COMMIT)].map((some) => ({ connection_id: connectionId, ids: some }));
+    await this.beginRelink(batches);
+  }
+
+  private async relinkSome({ connection_id, ids }: Relinking): Promise<undefined> {
+    const connection = await this.connections.find(connection_id);
+    if (!connection) return;
     const moved = new Set<string>();
-    for (const group of await this.resources.lockAll({ connection_id: connectionId, kind: 'Group' })) {
-      for (const id of await this.relink(connection, group)) moved.add(id);
+    for (const group of await this.resources.lockEach({ connection_id, kind: 'Group' }, ids)) {
+      for (const id of await this.relink(connection, group, false)) moved.add(id);
     }
-    await this.users.regroup(connection, moved);
+    await this.users.regroup(connection, [...moved], false);
   }
 
   /** An admin has deleted the group that was made for a SCIM group, which goes with it unless it is now mapped. */

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { In } from 'typeorm';
 import { Database } from '../../../platform/database/database.js';
+import { insertMany } from '../../../platform/database/insert-many.js';
 import { linkSql } from './filter-sql.js';
 import type { Condition } from './filter.js';
 import { ScimError } from './scim-error.js';
@@ -15,14 +16,18 @@ export class ScimMembers {
 
   constructor(private readonly database: Database) {}
 
-  /** Gives false for someone who was in it already. */
-  add(group_id: string, user_id: string): Promise<boolean> {
-    return this.rows.insertIfAbsent({ group_id, user_id });
+  /** Hold the group's row. */
+  add(members: ScimMember[]): Promise<void> {
+    return insertMany(this.database, ScimMember, members);
   }
 
-  /** Gives false for someone who was not in it. */
-  async remove(group_id: string, user_id: string): Promise<boolean> {
-    return (await this.rows.delete({ group_id, user_id })) > 0;
+  async remove(group_id: string, userIds: string[]): Promise<void> {
+    await this.rows.delete({ group_id, user_id: In(userIds) });
+  }
+
+  /** Those of the users who are in the group. */
+  async among(group_id: string, userIds: string[]): Promise<string[]> {
+    return (await this.rows.find({ group_id, user_id: In(userIds) })).map(({ user_id }) => user_id);
   }
 
   async clear(where: { group_id: string } | { user_id: string }): Promise<void> {
@@ -44,9 +49,9 @@ export class ScimMembers {
     return (await this.rows.find({ user_id })).map(({ group_id }) => group_id);
   }
 
-  /** For an answer: each of these resources' ids, with the ids at the other end. */
-  async linksOf(end: keyof ScimMember, ids: string[]): Promise<Map<string, string[]>> {
-    const links = new Map(ids.map((id): [string, string[]] => [id, []]));
+  /** For an answer: each of these resources' ids, with its memberships. */
+  async linksOf(end: 'group_id' | 'user_id', ids: string[]): Promise<Map<string, ScimMember[]>> {
+    const links = new Map(ids.map((id): [string, ScimMember[]] => [id, []]));
     if (ids.length === 0) return links;
     if ((await this.rows.count({ [end]: In(ids) })) > MAX_MEMBERS_IN_AN_ANSWER) {
       const advice = `Lower count, or send excludedAttributes=${end === 'group_id' ? 'members' : 'groups'}`;
@@ -54,8 +59,8 @@ export class ScimMembers {
     }
     const other = end === 'group_id' ? 'user_id' : 'group_id';
     const places = ids.map(() => '?').join(', ');
-    const select = `SELECT group_id, user_id FROM scim_members WHERE ${end} IN (${places}) ORDER BY ${end}, ${other}`;
-    for (const row of await this.database.select<ScimMember>(select, ids)) links.get(row[end])!.push(row[other]);
+    const select = `SELECT * FROM scim_members WHERE ${end} IN (${places}) ORDER BY ${end}, ${other}`;
+    for (const row of await this.database.select<ScimMember>(select, ids)) links.get(row[end])!.push(row);
     return links;
   }
 }

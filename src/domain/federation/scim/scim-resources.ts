@@ -4,6 +4,7 @@ import { In } from 'typeorm';
 import { batchesOf } from '../../../platform/batches.js';
 import { Clock } from '../../../platform/clock.js';
 import { sha256 } from '../../../platform/crypto/secrets.js';
+import { places } from '../../../platform/database/conditions.js';
 import { Database } from '../../../platform/database/database.js';
 import { isDuplicateKey } from '../../../platform/database/driver-errors.js';
 import { insertMany } from '../../../platform/database/insert-many.js';
@@ -63,8 +64,18 @@ export class ScimResources {
     });
   }
 
-  lockAll(scope: Scope): Promise<ScimResource[]> {
-    return this.rows.lockAll(scope);
+  /** In the order of their ids, so that two requests lock them in the same order. */
+  lockEach(scope: Scope, ids: string[]): Promise<ScimResource[]> {
+    return this.rows.find({ ...scope, id: In(ids) }, { lock: true, order: { id: 'ASC' } });
+  }
+
+  /** All of the scope's, or those of them that are `among` these. They cannot be deleted until the commit. */
+  async ids(scope: Scope, among?: string[]): Promise<string[]> {
+    const test = among ? `r.id IN (${places(among.length)})` : '1 = 1';
+    const { text, parameters } = within(scope, { text: test, parameters: among ?? [] });
+    const lock = among && !this.database.isSqlite ? ' FOR UPDATE' : '';
+    const rows = await this.database.select<{ id: string }>(`SELECT r.id ${text} ORDER BY r.id${lock}`, parameters);
+    return rows.map(({ id }) => id);
   }
 
   findBy(where: { kind: Kind; id: string } | { own_group_id: string }): Promise<ScimResource | undefined> {

@@ -7,6 +7,7 @@ import { ScimGroups } from './scim-groups.js';
 import { ScimMembers } from './scim-members.js';
 import { ScimResources } from './scim-resources.js';
 import { ScimTokens } from './scim-tokens.js';
+import { ScimUpgrade } from './scim-upgrade.js';
 import { ScimUsers } from './scim-users.js';
 import { ScimCount, ScimMember, ScimResource, ScimToken, ScimValue } from './scim.entity.js';
 
@@ -18,7 +19,7 @@ const services = [ScimTokens, ScimCounts, ScimResources, ScimMembers, ScimUsers,
     UsersModule,
     FederationModule,
   ],
-  providers: services,
+  providers: [ScimUpgrade, ...services],
   exports: services,
 })
 export class ScimStoreModule {}

@@ -55,4 +55,6 @@ export class ScimValue {
 export class ScimMember {
   @Key() group_id!: string;
   @Key() user_id!: string;
+  /** As the client gave it when it added the member. */
+  @Text({ nullable: true }) display!: string | null;
 }

@@ -1,5 +1,6 @@
 import { Conflict, InvalidInput } from '../../../platform/errors.js';
-import type { Report } from '../sourced-people.js';
+import type { LeftOut } from '../left-out.js';
+import type { Report } from '../report.js';
 import type { Complex, ScimDocument } from './document.js';
 import { ScimError } from './scim-error.js';
 
@@ -49,6 +50,18 @@ export function inScimTerms(error: unknown): never {
   if (!(error instanceof InvalidInput)) throw error;
   const problems = error.problems.map(({ field, message }) => `${SCIM_NAMES[field] ?? field} ${message}.`);
   throw new ScimError(error instanceof Conflict ? 'uniqueness' : 'invalidValue', problems.join(' '));
+}
+
+/** For what a client must hear of, since it can mend it: a name that is taken, or a person whom it may not change. */
+export function refuseFor(leftOut: LeftOut[]): void {
+  if (leftOut.some(({ reason }) => reason === 'admin')) {
+    const advice = 'Take their grantkeep: role away first';
+    throw new ScimError('mutability', `This person is an admin here, so SCIM cannot change their profile. ${advice}.`);
+  }
+  const refused = leftOut.find(({ field, reason }) => reason === 'taken' || field === 'username');
+  if (!refused) return;
+  const scimType = refused.reason === 'taken' ? 'uniqueness' : 'invalidValue';
+  throw new ScimError(scimType, `${SCIM_NAMES[refused.field] ?? refused.field} ${refused.message}.`);
 }
 
 function profileIn(document: ScimDocument): object {

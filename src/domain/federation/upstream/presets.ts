@@ -14,6 +14,8 @@ export interface Preset {
   freshPrompt: string;
   /** The claim that must name one of the connection's domains, where the issuer serves the whole world. */
   tenantClaim?: string;
+  /** The claim that still names the person when `sub` changes with our client id. */
+  lastingIdClaim?: string;
 }
 
 const generic: Preset = {
@@ -42,6 +44,7 @@ export const PRESETS = {
     ],
     // Entra ID has no email_verified. This optional claim says that the address's domain belongs to the tenant.
     claims: { ...generic.claims, email_verified: 'xms_edov' },
+    lastingIdClaim: 'oid',
     needsUserinfo: false,
   },
   google: {

@@ -18,6 +18,13 @@ export interface Checks {
   verifier: string;
 }
 
+/** The verified ID token, with what the UserInfo endpoint adds to it. */
+export interface Answer {
+  claims: IDToken;
+  /** The UserInfo endpoint would not answer, so a claim may be missing that the provider has. */
+  isPartial: boolean;
+}
+
 /** Whatever goes wrong on the way, or at the provider itself, is an outage and no fault of the person's. */
 const call: CustomFetch = async (url, init) => {
   const response = await boundedFetch(url, init as RequestInit).catch((error: Error) => {
@@ -66,8 +73,8 @@ export class ProviderClient {
     }).href;
   }
 
-  /** Redeems the code in `query`, and gives the verified ID token with what the UserInfo endpoint adds to it. */
-  async claimsFor(provider: Provider, checks: Checks, query: string): Promise<IDToken> {
+  /** Redeems the code in `query`. */
+  async redeem(provider: Provider, checks: Checks, query: string): Promise<Answer> {
     const { authorizationCodeGrant, fetchUserInfo } = await import('openid-client');
     const configuration = await this.configurationOf(provider);
     try {
@@ -78,10 +85,12 @@ export class ProviderClient {
       });
       const idToken = tokens.claims()!;
       if (!presetOf(provider.settings).needsUserinfo || !configuration.serverMetadata().userinfo_endpoint)
-        return idToken;
+        return { claims: idToken, isPartial: false };
+      const userinfo = await fetchUserInfo(configuration, tokens.access_token, idToken.sub).catch(unlessTokenRefused);
+      if (!userinfo) return { claims: idToken, isPartial: true };
       // How someone signed in counts only under the provider's signature.
-      const { auth_time, acr, amr, ...profile } = await fetchUserInfo(configuration, tokens.access_token, idToken.sub);
-      return { ...profile, ...idToken };
+      const { auth_time, acr, amr, ...profile } = userinfo;
+      return { claims: { ...profile, ...idToken }, isPartial: false };
     } catch (error) {
       throw explain(error as Error);
     }
@@ -120,6 +129,13 @@ export class ProviderClient {
       [oidc.customFetch]: call,
     });
   }
+}
+
+/** AD FS issues access tokens that its own UserInfo endpoint does not take. The ID token has said who this is. */
+function unlessTokenRefused(error: Error & { status?: number }): undefined {
+  const status = error.status ?? (error.cause as Response | undefined)?.status;
+  if (status === 401 || status === 403) return undefined;
+  throw error;
 }
 
 function explain(error: Error): UpstreamFailure {

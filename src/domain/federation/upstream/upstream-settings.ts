@@ -49,7 +49,10 @@ const shape = record(
     token_endpoint_auth_method: described(oneOf(['client_secret_basic', 'client_secret_post']), 'Default: the first.'),
     scope: matching(1000, /(^| )openid( |$)/, 'must include openid'),
     show_button: described(flag, 'Default: true.'),
-    domains: described(domains, 'People who type an address in one of these are sent to this provider.'),
+    domains: described(
+      domains,
+      'People who type an address in one of these are sent to this provider. It can give and verify no address outside these and link_domains.',
+    ),
     link_domains: described(
       domains,
       'A verified address in one of these is proof enough of the account here that has it.',

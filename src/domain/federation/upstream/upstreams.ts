@@ -5,13 +5,14 @@ import { toSearchParams } from '../../../platform/config/issuer.js';
 import { randomSecret, sha256 } from '../../../platform/crypto/secrets.js';
 import { Vault } from '../../../platform/crypto/vault.js';
 import { Database } from '../../../platform/database/database.js';
-import { fold } from '../../../platform/database/paging.js';
-import { InvalidInput } from '../../../platform/errors.js';
+import { Conflict, InvalidInput } from '../../../platform/errors.js';
 import { Events } from '../../../platform/events/events.js';
 import { callerNetwork } from '../../credentials/network.js';
 import { Throttle } from '../../credentials/throttle.js';
+import { domainOf } from '../../users/addresses.js';
 import { ConnectionUpdated } from '../connection-events.js';
 import { Connections } from '../connections.js';
+import { Identities } from '../identities.js';
 import { readArrival, type Arrival } from './arrival.js';
 import { ProviderClient, type Checks, type Provider } from './provider-client.js';
 import { UpstreamFailure } from './upstream-failure.js';
@@ -31,6 +32,8 @@ export interface Errand {
   switchAccount: boolean;
   mfa: boolean;
   loginHint: string | undefined;
+  /** The person has said that the account here which has their name is someone else's. */
+  ownAccount?: boolean;
   /** For the pages, which get it back unchanged. */
   flow: string;
   remember: boolean;
@@ -49,6 +52,7 @@ export class Upstreams implements OnModuleInit {
   constructor(
     private readonly database: Database,
     private readonly connections: Connections,
+    private readonly identities: Identities,
     private readonly client: ProviderClient,
     private readonly throttle: Throttle,
     private readonly vault: Vault,
@@ -57,10 +61,12 @@ export class Upstreams implements OnModuleInit {
   ) {}
 
   onModuleInit(): void {
-    this.events.on(ConnectionUpdated, async ({ before, after }) => {
+    this.events.on(ConnectionUpdated, async ({ connection_id, before, after }) => {
       const [earlier, later] = [before, after].map(({ oidc }) => oidc && issuerOf(oidc as UpstreamSettings));
       // Another issuer's subject of the same name is another person.
       if (earlier !== later) throw InvalidInput.of('oidc', 'issuer cannot be changed. Add another connection');
+      if (after.oidc)
+        await this.assertNoOneIsLost(connection_id, before.oidc as UpstreamSettings, after.oidc as UpstreamSettings);
     });
   }
 
@@ -87,16 +93,24 @@ export class Upstreams implements OnModuleInit {
   }
 
   async arrive(provider: Provider, { checks, maxAge, at }: Departure, query: string): Promise<Arrival> {
-    const arrival = readArrival(provider.settings, await this.client.claimsFor(provider, checks, query));
+    const arrival = readArrival(provider.settings, await this.client.redeem(provider, checks, query));
     // OpenID Connect Core §3.1.3.7: a provider may ignore the demand, so auth_time must show that it was met.
     if (maxAge === undefined || (arrival.signedInAt ?? 0) >= at - maxAge - CLOCK_TOLERANCE) return arrival;
     if (provider.settings.assume_fresh_sign_in) return { ...arrival, signedInAt: undefined };
     throw new UpstreamFailure('upstream_not_fresh');
   }
-}
 
-export function domainOf(address: string): string {
-  return /@([^@]+)$/.exec(fold(address))?.[1] ?? '';
+  /** Where each app sees another `sub`, a new client id would make strangers of all whose lasting id we lack. */
+  private async assertNoOneIsLost(id: string, before: UpstreamSettings, after: UpstreamSettings): Promise<void> {
+    if (before.client_id === after.client_id || !presetOf(before).lastingIdClaim) return;
+    const unknown = await this.identities.countWithoutLastingId(id);
+    if (unknown === 0) return;
+    const advice = 'Have them sign in once more through this app, or unlink them';
+    throw new Conflict(
+      'oidc',
+      `client_id cannot be changed yet: the new app would not know ${unknown} of its people. ${advice}`,
+    );
+  }
 }
 
 export function providerFor(providers: Provider[], address: string): Provider | undefined {

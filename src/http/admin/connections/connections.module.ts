@@ -4,10 +4,12 @@ import { UsersModule } from '../../../domain/users/users.module.js';
 import { ConnectionsController } from './connections.controller.js';
 import { IdentitiesController } from './identities.controller.js';
 import { LdapAdminModule } from './ldap-admin.module.js';
+import { LeftOutController } from './left-out.controller.js';
+import { MembershipsController } from './memberships.controller.js';
 import { ScimConnectionsModule } from './scim-connections.module.js';
 
 @Module({
   imports: [UsersModule, FederationModule, LdapAdminModule, ScimConnectionsModule],
-  controllers: [ConnectionsController, IdentitiesController],
+  controllers: [ConnectionsController, IdentitiesController, LeftOutController, MembershipsController],
 })
 export class ConnectionsModule {}

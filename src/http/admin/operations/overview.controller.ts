@@ -37,11 +37,9 @@ class StatsView {
 @View('Concern', { sometimes: ['client_id', 'secret_id', 'webhook_id', 'connection_id'] })
 class ConcernView {
   @OutputField(oneOf(CONCERN_KINDS)) kind!: string;
-  @OutputField(text(255), 'Of the client, the webhook or the directory.') name!: string;
-  @OutputField(
-    time,
-    'When the sync halted or the failures began, when the secret ends, or since when the client has been idle.',
-  )
+  @OutputField(text(255), 'Of the client, the webhook or the connection, or the release that is being left.')
+  name!: string;
+  @OutputField(time, 'When it began or last happened, when the secret ends, or since when the client has been idle.')
   at!: string;
   @OutputField(text(200)) client_id?: string;
   @OutputField(text(64)) secret_id?: string;
@@ -76,5 +74,6 @@ export class OverviewController {
 }
 
 function byUrgency({ kind, at, connection_id, webhook_id, secret_id, client_id }: Concern): string {
-  return `${CONCERN_KINDS.indexOf(kind)} ${toRfc3339(at)} ${connection_id ?? webhook_id ?? secret_id ?? client_id}`;
+  const id = connection_id ?? webhook_id ?? secret_id ?? client_id;
+  return `${CONCERN_KINDS.indexOf(kind)} ${id === undefined ? '' : `${toRfc3339(at)} ${id}`}`;
 }

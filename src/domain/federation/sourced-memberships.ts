@@ -1,0 +1,158 @@
+import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { In } from 'typeorm';
+import { Database } from '../../platform/database/database.js';
+import { insertMany } from '../../platform/database/insert-many.js';
+import { Events } from '../../platform/events/events.js';
+import { Upgrade } from '../../platform/upgrade/upgrade.js';
+import type { Person } from '../users/person.js';
+import { GroupDeleted, UserDeleted } from '../users/user-events.js';
+import { Users } from '../users/users.js';
+import { ConnectionDeleted, IdentityUnlinked } from './connection-events.js';
+import type { Connection } from './connection.entity.js';
+import { Connections } from './connections.js';
+import { Identities } from './identities.js';
+import { SourcedMembership } from './identity.entity.js';
+import { SourcedGroups } from './sourced-groups.js';
+
+/**
+ * Which source gave which membership. A person is in a group for as long as an admin or any source says so: a source
+ * takes back only its own word, and nobody else takes that back. Hold the user's row for every change.
+ */
+@Injectable()
+export class SourcedMemberships implements OnModuleInit {
+  private readonly rows = this.database.table(SourcedMembership);
+
+  constructor(
+    private readonly database: Database,
+    private readonly users: Users,
+    private readonly identities: Identities,
+    private readonly connections: Connections,
+    private readonly groups: SourcedGroups,
+    private readonly upgrade: Upgrade,
+    private readonly events: Events,
+  ) {}
+
+  onModuleInit(): void {
+    const { events, rows } = this;
+    events.on(UserDeleted, ({ user_id }) => rows.delete({ user_id }));
+    events.on(GroupDeleted, ({ before }) => rows.delete({ group_id: before.id }));
+    // The memberships stay, and become ours.
+    events.on(ConnectionDeleted, ({ connection_id }) => rows.delete({ connection_id }));
+    events.on(IdentityUnlinked, ({ user_id, connection_id }) => this.handOver(connection_id, user_id));
+  }
+
+  /** Those of the person's memberships that sources have given. */
+  async of(person: Person): Promise<SourcedMembership[]> {
+    const held = new Set(person.memberships.map(({ group_id }) => group_id));
+    const recorded = (await this.recordedFor(person.id)).filter(({ group_id }) => held.has(group_id));
+    return (await this.upgrade.isFinished()) ? recorded : [...recorded, ...(await this.unrecorded(person, recorded))];
+  }
+
+  recordedFor(user_id: string): Promise<SourcedMembership[]> {
+    return this.rows.find({ user_id });
+  }
+
+  /** Records that the source gives `wanted` and no others. Gives the ids of the groups that the person then belongs in. */
+  async replace(connection_id: string, person: Person, wanted: string[]): Promise<string[]> {
+    const given = await this.of(person);
+    const recorded = (await this.recordedFor(person.id)).filter((row) => row.connection_id === connection_id);
+    const [had, has] = [new Set(recorded.map(({ group_id }) => group_id)), new Set(wanted)];
+    await this.forget(
+      connection_id,
+      person.id,
+      [...had].filter((id) => !has.has(id)),
+    );
+    await this.add(connection_id, [{ user_id: person.id, groupIds: wanted.filter((id) => !had.has(id)) }]);
+    const sourced = new Set(given.map(({ group_id }) => group_id));
+    // Otherwise it would look like this source's alone, and go when the source lets go.
+    const ours = ofUnknownGiver(person).filter((id) => has.has(id) && !sourced.has(id));
+    await this.users.creditToAdmin(person.id, ours);
+    return [...new Set([...heldWithout(connection_id, person, given), ...wanted])];
+  }
+
+  /** The ids of the groups that the person would be in without this source. */
+  async heldWithout(connectionId: string, person: Person): Promise<string[]> {
+    return heldWithout(connectionId, person, await this.of(person));
+  }
+
+  /** For groups that the source no longer decides. Gives the ids of those that the person must leave. */
+  async withdraw(connection_id: string, person: Person, groupIds: string[]): Promise<string[]> {
+    const given = await this.of(person);
+    // The mapping that would have shown whose they are has just gone.
+    const unrecorded = (await this.upgrade.isFinished()) ? [] : ofUnknownGiver(person);
+    const assumed = unrecorded.map((group_id) => ({ user_id: person.id, group_id, connection_id }));
+    const kept = heldWithout(connection_id, person, [...given, ...assumed]);
+    const lost = person.groups.map(({ id }) => id).filter((id) => groupIds.includes(id) && !kept.includes(id));
+    const recorded = given.filter((row) => row.connection_id === connection_id && groupIds.includes(row.group_id));
+    await this.forget(
+      connection_id,
+      person.id,
+      recorded.map(({ group_id }) => group_id),
+    );
+    return lost;
+  }
+
+  /** For newcomers, or others of whom none of these is recorded. */
+  add(connection_id: string, people: { user_id: string; groupIds: string[] }[]): Promise<void> {
+    const rows = people.flatMap(({ user_id, groupIds }) =>
+      groupIds.map((group_id) => ({ user_id, group_id, connection_id })),
+    );
+    return insertMany(this.database, SourcedMembership, rows);
+  }
+
+  async forget(connection_id: string, user_id: string, groupIds: string[]): Promise<void> {
+    if (groupIds.length > 0) await this.rows.delete({ user_id, connection_id, group_id: In(groupIds) });
+  }
+
+  /** What the source has given stays, and becomes ours. */
+  async handOver(connection_id: string, user_id: string): Promise<void> {
+    await this.rows.delete({ user_id, connection_id });
+  }
+
+  /** Makes the record match the memberships, which nodes of 0.1.0 have written without it. */
+  async fillIn(person: Person): Promise<void> {
+    const [given, recorded] = [await this.of(person), await this.recordedFor(person.id)];
+    if (recorded.length > 0) await this.rows.delete({ user_id: person.id });
+    const sources = (await this.identities.of(person.id)).map(({ connection_id }) => connection_id);
+    await insertMany(
+      this.database,
+      SourcedMembership,
+      given.filter(({ connection_id }) => sources.includes(connection_id)),
+    );
+  }
+
+  /**
+   * For each of these groups, the source of the person that release 0.1.0 lets decide it: one that made the group or
+   * maps to it. Of several, any could take it away there. The owner is picked, since it is the surest to speak again.
+   */
+  async deciding(user_id: string, groupIds: string[]): Promise<Map<string, Connection>> {
+    const deciders = new Map<string, Connection>();
+    const identities = groupIds.length === 0 ? [] : await this.identities.of(user_id);
+    const made = identities.length === 0 ? [] : await this.groups.owning(...groupIds);
+    for (const { connection_id } of identities.sort((a, b) => Number(!a.owned_user_id) - Number(!b.owned_user_id))) {
+      const connection = await this.connections.find(connection_id);
+      const own = made.filter((link) => link.connection_id === connection_id).map(({ group_id }) => group_id);
+      for (const id of [...own, ...(connection?.group_mappings ?? []).map(({ to }) => to)]) {
+        if (connection && groupIds.includes(id) && !deciders.has(id)) deciders.set(id, connection);
+      }
+    }
+    return deciders;
+  }
+
+  private async unrecorded(person: Person, recorded: SourcedMembership[]): Promise<SourcedMembership[]> {
+    const open = ofUnknownGiver(person).filter((id) => !recorded.some(({ group_id }) => group_id === id));
+    const deciders = await this.deciding(person.id, open);
+    return [...deciders].map(([group_id, { id }]) => ({ user_id: person.id, group_id, connection_id: id }));
+  }
+}
+
+function ofUnknownGiver({ memberships }: Person): string[] {
+  return memberships.filter(({ given_by }) => given_by === null).map(({ group_id }) => group_id);
+}
+
+function heldWithout(connectionId: string, person: Person, given: SourcedMembership[]): string[] {
+  const groupsOf = (isIt: boolean): Set<string> =>
+    new Set(given.filter((row) => (row.connection_id === connectionId) === isIt).map(({ group_id }) => group_id));
+  const [its, others, unknown] = [groupsOf(true), groupsOf(false), new Set(ofUnknownGiver(person))];
+  return person.groups.map(({ id }) => id).filter((id) => !its.has(id) || others.has(id) || !unknown.has(id));
+}

@@ -1,0 +1,43 @@
+import { Controller, Param } from '@nestjs/common';
+import { SourcedMemberships } from '../../../domain/federation/sourced-memberships.js';
+import { Users } from '../../../domain/users/users.js';
+import { fold, matches, pageOf, type Page } from '../../../platform/database/paging.js';
+import { listOf, OutputField, text } from '../../../platform/input/fields.js';
+import type { Actor } from '../../../platform/request-context.js';
+import { actor } from '../actor-view.js';
+import { Queried, type ListQuery } from '../listing.js';
+import { Lists } from '../routes.js';
+import { View } from '../view.js';
+
+@View('Membership')
+class MembershipView {
+  @OutputField(text(64)) group_id!: string;
+  @OutputField(text(200), 'Of the group.') name!: string;
+  @OutputField(listOf(actor, 51), 'An admin, sources, or both. It lasts while any of them stands by it.')
+  given_by!: Actor[];
+}
+
+@Controller('admin/v1/users/:id/memberships')
+export class MembershipsController {
+  constructor(
+    private readonly users: Users,
+    private readonly sourced: SourcedMemberships,
+  ) {}
+
+  @Lists('', 'List a person’s groups, and who gave each', MembershipView)
+  async list(@Param('id') id: string, @Queried() query: ListQuery): Promise<Page<MembershipView>> {
+    const person = await this.users.get(id);
+    const sourced = await this.sourced.of(person);
+    const admins = new Map(person.memberships.map(({ group_id, given_by }) => [group_id, given_by]));
+    const views = person.groups
+      .filter(({ name }) => matches(query, name))
+      .map(({ id: group_id, name }) => {
+        const sources = sourced
+          .filter((row) => row.group_id === group_id)
+          .map(({ connection_id }) => ({ connection_id }));
+        const admin = admins.get(group_id) ?? (sources.length === 0 ? {} : undefined);
+        return { group_id, name, given_by: admin ? [admin, ...sources] : sources };
+      });
+    return pageOf(views, query, ({ name }) => fold(name));
+  }
+}
