@@ -736,6 +736,46 @@ export interface paths {
     patch?: never;
     trace?: never;
   };
+  '/admin/v1/connections/{id}/left-out': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    /**
+     * List the people of whom a source has said something that was not taken over
+     * @description Needs the scope admin:read or admin:revoke or admin.
+     */
+    get: operations['LeftOut_list'];
+    put?: never;
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/v1/users/{id}/memberships': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    /**
+     * List a person’s groups, and who gave each
+     * @description Needs the scope admin:read or admin:revoke or admin.
+     */
+    get: operations['Memberships_list'];
+    put?: never;
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
   '/admin/v1/connections/{id}/test': {
     parameters: {
       query?: never;
@@ -1756,6 +1796,12 @@ export interface components {
       roles: string[];
       /** @description Their own roles, and those of their groups. */
       effective_roles: string[];
+      /** @description Who disabled them: an admin, or else the source that owns them. Null if that was never recorded. */
+      disabled_by: {
+        user_id?: string;
+        client_id?: string;
+        connection_id?: string;
+      } | null;
       /** Format: date-time */
       created_at: string;
       /** Format: date-time */
@@ -2016,7 +2062,7 @@ export interface components {
       trust_email: boolean;
       /** @description Makes a group here for each of its groups that is not mapped. Default: true for SCIM alone. */
       import_groups: boolean;
-      /** @description Puts the members of its group `from` in our group `to`, and takes its other people out of that. */
+      /** @description Puts the members of its group `from` in our group `to`, and takes them out when they leave `from`. */
       group_mappings: {
         from?: string;
         to?: string;
@@ -2108,7 +2154,7 @@ export interface components {
         scope?: string;
         /** @description Default: true. */
         show_button?: boolean;
-        /** @description People who type an address in one of these are sent to this provider. */
+        /** @description People who type an address in one of these are sent to this provider. It can give and verify no address outside these and link_domains. */
         domains?: string[];
         /** @description A verified address in one of these is proof enough of the account here that has it. */
         link_domains?: string[];
@@ -2159,7 +2205,7 @@ export interface components {
       trust_email?: boolean;
       /** @description Makes a group here for each of its groups that is not mapped. Default: true for SCIM alone. */
       import_groups?: boolean;
-      /** @description Puts the members of its group `from` in our group `to`, and takes its other people out of that. */
+      /** @description Puts the members of its group `from` in our group `to`, and takes them out when they leave `from`. */
       group_mappings?: {
         from?: string;
         to?: string;
@@ -2251,7 +2297,7 @@ export interface components {
         scope?: string;
         /** @description Default: true. */
         show_button?: boolean;
-        /** @description People who type an address in one of these are sent to this provider. */
+        /** @description People who type an address in one of these are sent to this provider. It can give and verify no address outside these and link_domains. */
         domains?: string[];
         /** @description A verified address in one of these is proof enough of the account here that has it. */
         link_domains?: string[];
@@ -2300,7 +2346,7 @@ export interface components {
       trust_email?: boolean | null;
       /** @description Makes a group here for each of its groups that is not mapped. Default: true for SCIM alone. */
       import_groups?: boolean | null;
-      /** @description Puts the members of its group `from` in our group `to`, and takes its other people out of that. */
+      /** @description Puts the members of its group `from` in our group `to`, and takes them out when they leave `from`. */
       group_mappings?:
         | {
             from?: string;
@@ -2394,7 +2440,7 @@ export interface components {
         scope?: string;
         /** @description Default: true. */
         show_button?: boolean;
-        /** @description People who type an address in one of these are sent to this provider. */
+        /** @description People who type an address in one of these are sent to this provider. It can give and verify no address outside these and link_domains. */
         domains?: string[];
         /** @description A verified address in one of these is proof enough of the account here that has it. */
         link_domains?: string[];
@@ -2426,6 +2472,7 @@ export interface components {
     };
     Identity: {
       connection_id: string;
+      user_id: string;
       /** @description The source’s own id for the person. */
       subject: string;
       /** @description False where the source only signs them in. */
@@ -2434,10 +2481,30 @@ export interface components {
       owned_fields: string[];
       /** @description What the source last said. */
       active: boolean;
+      /** @description What was not taken over of the source’s last word. */
+      left_out: {
+        field?: string;
+        /** @enum {string} */
+        reason?: 'invalid' | 'taken' | 'outside_domains' | 'admin' | 'unknown' | 'too_many';
+        message?: string;
+      }[];
+      /** Format: date-time */
+      left_out_at: string | null;
       /** Format: date-time */
       last_sign_in_at: string | null;
       /** Format: date-time */
       created_at: string;
+    };
+    Membership: {
+      group_id: string;
+      /** @description Of the group. */
+      name: string;
+      /** @description An admin, sources, or both. It lasts while any of them stands by it. */
+      given_by: {
+        user_id?: string;
+        client_id?: string;
+        connection_id?: string;
+      }[];
     };
     ConnectionTest: {
       /** @description Whether every host passed every step. */
@@ -2531,7 +2598,7 @@ export interface components {
       adopt_existing: boolean;
       /** @description Marks its addresses as verified. Default: false. */
       trust_email: boolean;
-      /** @description Puts the members of its group `from` in our group `to`, and takes its other people out of that. */
+      /** @description Puts the members of its group `from` in our group `to`, and takes them out when they leave `from`. */
       group_mappings: {
         from?: string;
         to?: string;
@@ -2563,7 +2630,7 @@ export interface components {
       adopt_existing?: boolean;
       /** @description Marks its addresses as verified. Default: false. */
       trust_email?: boolean;
-      /** @description Puts the members of its group `from` in our group `to`, and takes its other people out of that. */
+      /** @description Puts the members of its group `from` in our group `to`, and takes them out when they leave `from`. */
       group_mappings?: {
         from?: string;
         to?: string;
@@ -2628,12 +2695,13 @@ export interface components {
     };
     Concern: {
       /** @enum {string} */
-      kind: 'sync_halted' | 'webhook_failing' | 'secret_ending' | 'client_unused';
-      /** @description Of the client, the webhook or the directory. */
+      kind:
+        'sync_halted' | 'upgrade_unfinished' | 'webhook_failing' | 'parts_left_out' | 'secret_ending' | 'client_unused';
+      /** @description Of the client, the webhook or the connection, or the release that is being left. */
       name: string;
       /**
        * Format: date-time
-       * @description When the sync halted or the failures began, when the secret ends, or since when the client has been idle.
+       * @description When it began or last happened, when the secret ends, or since when the client has been idle.
        */
       at: string;
       client_id?: string;
@@ -4770,6 +4838,90 @@ export interface operations {
           [name: string]: unknown;
         };
         content?: never;
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  LeftOut_list: {
+    parameters: {
+      query?: {
+        /** @description Default: 50. */
+        limit?: number;
+        /** @description The next_cursor of the page before. */
+        cursor?: string;
+        /** @description Finds names that start with this, ignoring case. */
+        q?: string;
+      };
+      header?: never;
+      path: {
+        id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description One page */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/json': {
+            items: components['schemas']['Identity'][];
+            /** @description Null on the last page. Earlier pages may be short. */
+            next_cursor: string | null;
+          };
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  Memberships_list: {
+    parameters: {
+      query?: {
+        /** @description Default: 50. */
+        limit?: number;
+        /** @description The next_cursor of the page before. */
+        cursor?: string;
+        /** @description Finds names that start with this, ignoring case. */
+        q?: string;
+      };
+      header?: never;
+      path: {
+        id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description One page */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/json': {
+            items: components['schemas']['Membership'][];
+            /** @description Null on the last page. Earlier pages may be short. */
+            next_cursor: string | null;
+          };
+        };
       };
       /** @description A problem */
       default: {

@@ -14,6 +14,7 @@ import { addressOf, CONNECTIONS } from './connections';
 import { DirectorySync } from './directory-sync';
 import { DirectoryTest } from './directory-test';
 import { kindOf } from './kinds';
+import { LeftOut } from './left-out';
 import { redirectUriOf } from './provider-fields';
 import { ScimClient } from './scim';
 import { connectionSections, groupSections } from './sections';
@@ -73,6 +74,7 @@ function Page({ record, etag }: Tagged<Connection>): ReactNode {
           ['overview', 'Overview', <Overview connection={record} />],
           ['settings', 'Settings', form(connectionSections(kind, false))],
           ['groups', 'Groups', form(groupSections(kind))],
+          ['left-out', 'Left out', <LeftOut id={id} />],
           ['activity', 'Activity', <Events filter={{ actor_id: id }} />],
         ]}
       />

@@ -6,16 +6,24 @@ import { List } from '../../ui/list';
 import { Chip, Time } from '../../ui/values';
 
 interface Reading {
-  to: string;
+  to?: string;
+  /** In place of the name. */
+  text?: string;
   label: string;
   tone?: 'bad' | 'warn';
   when: string;
 }
 
-function read({ kind, at, client_id = '', webhook_id = '', connection_id = '' }: Schemas['Concern']): Reading {
+function read({ kind, name, at, client_id = '', webhook_id = '', connection_id = '' }: Schemas['Concern']): Reading {
   switch (kind) {
     case 'sync_halted':
       return { to: path`/connections/${connection_id}`, label: 'Sync halted', tone: 'bad', when: 'Last tried' };
+    case 'upgrade_unfinished': {
+      const text = `Once the last node of ${name} has stopped, run: grantkeep migrate --finish`;
+      return { text, label: 'Upgrade unfinished', tone: 'warn', when: 'Checked' };
+    }
+    case 'parts_left_out':
+      return { to: path`/connections/${connection_id}/left-out`, label: 'Fields left out', tone: 'warn', when: 'Last' };
     case 'webhook_failing':
       return { to: path`/webhooks/${webhook_id}`, label: 'Webhook failing', tone: 'bad', when: 'Began' };
     case 'secret_ending': {
@@ -38,7 +46,10 @@ export function Attention(): ReactNode {
       }
       empty={['All is well', 'No sync or webhook is failing, no secret is about to end, and every app is in use.']}
       columns={{
-        Name: (concern) => <To to={read(concern).to}>{concern.name}</To>,
+        Name(concern) {
+          const { to, text } = read(concern);
+          return to ? <To to={to}>{concern.name}</To> : text;
+        },
         What: (concern) => <Chip tone={read(concern).tone}>{read(concern).label}</Chip>,
         When: (concern) => (
           <>

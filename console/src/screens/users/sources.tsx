@@ -5,6 +5,7 @@ import { Confirm } from '../../ui/confirm';
 import { List } from '../../ui/list';
 import { Status, Time, TwoLines } from '../../ui/values';
 import { ConnectionLink } from '../connections/connection-link';
+import { LeftOutParts } from '../connections/left-out';
 
 export function Sources({ user: { id, username } }: { user: Schemas['User'] }): ReactNode {
   return (
@@ -21,6 +22,7 @@ export function Sources({ user: { id, username } }: { user: Schemas['User'] }): 
         ),
         Tie: ({ owns }) => (owns ? 'Owns the account' : 'Only signs them in'),
         'Status there': ({ active }) => <Status enabled={active} />,
+        'Left out': (identity) => (identity.left_out.length > 0 ? <LeftOutParts of={identity} /> : 'Nothing'),
         'Last sign-in': ({ last_sign_in_at }) => <Time at={last_sign_in_at} />,
       }}
       actions={

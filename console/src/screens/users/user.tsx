@@ -88,6 +88,7 @@ function EndAllAccess({ user: { id, username } }: { user: Schemas['User'] }): Re
 function Profile({ record: user, etag, owner }: Tagged<Schemas['User']> & { owner?: Owner }): ReactNode {
   const { id, username, enabled } = user;
   const offAtSource = !enabled && owner?.active === false;
+  const offByAdmin = user.disabled_by !== null && user.disabled_by.connection_id === undefined;
   const params = { path: { id } };
   const impact = { of: { user_id: id } };
   const save = (body: Partial<UserInput>, header: { 'If-Match'?: string }): Promise<unknown> =>
@@ -124,11 +125,23 @@ function Profile({ record: user, etag, owner }: Tagged<Schemas['User']> & { owne
           title="Disable or delete"
           lead={
             offAtSource
-              ? `${owner.name} has disabled them. Enable them there.`
+              ? offByAdmin
+                ? `Both an admin and ${owner.name} have disabled them. Enable them there first, and then here.`
+                : `${owner.name} has disabled them. Enable them there.`
               : 'A disabled account keeps everything, and can be enabled again.'
           }
           actions={
             <>
+              {offAtSource && !offByAdmin && (
+                <Confirm
+                  label="Keep disabled"
+                  title={`Keep ${username} disabled?`}
+                  done={`${username} stays disabled`}
+                  run={() => save({ enabled: false }, {})}
+                >
+                  They then stay disabled even if {owner.name} switches them on again.
+                </Confirm>
+              )}
               {!offAtSource && (
                 <Confirm
                   label={enabled ? 'Disable' : 'Enable'}
