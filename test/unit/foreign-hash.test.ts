@@ -22,6 +22,53 @@ test.each([
   expect(await verify(hash, 'password')).toBe(true);
 });
 
+// Made by `openssl passwd` and by OpenLDAP's `slappasswd`.
+test.each([
+  [
+    '$6$saltstring$svn8UoSVapNtMuq1ukKS4tPQd8iKwSMHWjl/O817G3uBnIFNjnQJuesI68u4OTLiBFdcbYEdFCoEOfaS35inz1',
+    'Hello world!',
+  ],
+  ['$5$saltstring$5B8vYYiY.CVt1RlTTf8KbXBH3hsxY/GNooZaBBGWEc5', 'Hello world!'],
+  [
+    '$6$rounds=1400$sixteen+sixteen=$pgYrTrhUJ7cPa1DEDSRjLNKdULIGEcBTaWLqpm.JGVaYY1ajLMV0wBBOUNRnga5gDEA8oIoZHPBfqcJd7hZ3e/',
+    'ﬁve² größe',
+  ],
+  ['$5$rounds=1000$s$vC6d7elm6XRCjze7Dgtl3hefduERsHdIYFQ9GeoKcd0', 'a'.repeat(32)],
+  [
+    '$6$rounds=1000$s$FMhAoQb6q/z08Qc2SiANYyvgbjLXTKa77A4W23V2X3S9D1DUJxCKyyuIciIVGmURTH7cn4/yGPFnQRw2mqlnb1',
+    'a'.repeat(64),
+  ],
+  [
+    '$6$rounds=1000$s$7vitAXzi31HLRzJd1voGXsMOUkK5HjU.r9ueqOnbGfGjg2zuis9ZOzL7/rV07K5ml09v/7lb2rqAm858x0QuJ1',
+    'ab'.repeat(128),
+  ],
+  ['{SSHA}1ghaiDln2LcAn9PsU8F3SBCrkyWIgjBH', 'größe'],
+  [
+    '{CRYPT}$6$KLUJF4jb$mt8i0rf/HXs2orS/B0jZRBZxBWhwjLOoRArz1JRX3njWkO4qFFITDpijpYDzHNV7NfEj8TPV0oPvMUWndZZU50',
+    'größe',
+  ],
+])('a hash that a Unix tool made verifies: %s', async (hash, password) => {
+  expect(foreignHashProblem(hash)).toBeUndefined();
+  expect([await verify(hash, password), await verify(hash, password.slice(1)), await verify(hash, '')]).toEqual([
+    true,
+    false,
+    false,
+  ]);
+});
+
+test('SHA-crypt gives way to other work every 200 rounds, and spends none on an overlong guess', async () => {
+  const turnsDuring = async (password) => {
+    let [turns, busy] = [0, true];
+    const count = () => busy && setImmediate(() => (turns++, count()));
+    count();
+    await verify(`$6$rounds=20000$salt$${'a'.repeat(86)}`, password);
+    busy = false;
+    return turns;
+  };
+  expect(await turnsDuring('a'.repeat(256))).toBeGreaterThanOrEqual(100);
+  expect(await turnsDuring('a'.repeat(257))).toBe(0);
+});
+
 test('bcrypt takes a password of more than 72 bytes, as the system that made it did', async () => {
   expect(await verify(FOREIGN_HASHES.bcrypt('ü'.repeat(36)), 'ü'.repeat(50))).toBe(true);
 });
@@ -29,6 +76,8 @@ test('bcrypt takes a password of more than 72 bytes, as the system that made it 
 test.each([
   `$2b$15$${'a'.repeat(53)}`,
   `$2b$03$${'a'.repeat(53)}`,
+  `$6$rounds=700001$salt$${'a'.repeat(86)}`,
+  `$5$rounds=0$salt$${'a'.repeat(43)}`,
   `$pbkdf2-sha256$i=2000001$${SALT}$${KEY}`,
   `$pbkdf2-sha256$i=0$${SALT}$${KEY}`,
   `$pbkdf2$i=1000000$${SALT}$${'A'.repeat(300)}`,
@@ -48,7 +97,12 @@ test.each([`$pbkdf2-sha256$i=10$${SALT}$AA`, `$pbkdf2-sha256$i=10$${SALT}$====`]
   (hash) => expect(foreignHashProblem(hash)).toMatch(/16 to 256 bytes/),
 );
 
-test.each(['5f4dcc3b5aa765d61d8327deb882cf99', '{SSHA}abcdefgh', '$6$salt$hash', '$2b$10$cutshort', '{bcrypt}'])(
-  'an unknown or broken form is refused: %s',
-  (hash) => expect(foreignHashProblem(hash)).toMatch(/not a whole/),
-);
+test.each([
+  '5f4dcc3b5aa765d61d8327deb882cf99',
+  '{SSHA}abcdefgh',
+  '$6$salt$hash',
+  'sha256$salt$abcd',
+  `{SHA}${KEY}`,
+  '$2b$10$cutshort',
+  '{bcrypt}',
+])('an unknown or broken form is refused: %s', (hash) => expect(foreignHashProblem(hash)).toMatch(/not a whole/));

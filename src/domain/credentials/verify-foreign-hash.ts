@@ -1,17 +1,36 @@
-import { pbkdf2, scrypt, timingSafeEqual, type ScryptOptions } from 'node:crypto';
+import { createHash, createHmac, pbkdf2, scrypt, timingSafeEqual, type ScryptOptions } from 'node:crypto';
 import { promisify } from 'node:util';
 import { hashRaw } from '@node-rs/argon2';
-import type { ForeignHash } from './foreign-hash.js';
+import type { ForeignHash, Salting } from './foreign-hash.js';
+import { MAX_SHA_CRYPT_PASSWORD_BYTES, shaCrypt } from './sha-crypt.js';
 
 const ARGON2_VARIANTS = ['d', 'i', 'id'];
 
-/** Runs in Node's thread pool. The password is taken as typed: the other system did not normalize it. */
+/** Never holds up the event loop. The password is taken as typed: the other system did not normalize it. */
 export async function verifyForeignHash(hash: ForeignHash, password: string): Promise<boolean> {
-  if (hash.kind === 'bcrypt') return (await import('@node-rs/bcrypt')).verify(password, hash.encoded);
-  return timingSafeEqual(await derive(hash, password), hash.key);
+  switch (hash.kind) {
+    case 'bcrypt':
+      return (await import('@node-rs/bcrypt')).verify(password, hash.encoded);
+    case 'sha-crypt': {
+      const bytes = Buffer.from(password);
+      if (bytes.length > MAX_SHA_CRYPT_PASSWORD_BYTES) return false;
+      return timingSafeEqual(Buffer.from(await shaCrypt(bytes, hash)), Buffer.from(hash.checksum));
+    }
+    case 'digest':
+      return hash.saltings.some((salting) => timingSafeEqual(digestOnce(hash, salting, password), hash.key));
+    default:
+      return timingSafeEqual(await derive(hash, password), hash.key);
+  }
 }
 
-function derive(hash: Exclude<ForeignHash, { kind: 'bcrypt' }>, password: string): Promise<Buffer> {
+function digestOnce({ digest, salt }: ForeignHash & { kind: 'digest' }, salting: Salting, password: string): Buffer {
+  if (salting === 'hmac') return createHmac(digest, salt).update(password).digest();
+  const [first, second] = salting === 'before' ? [salt, password] : [password, salt];
+  return createHash(digest).update(first).update(second).digest();
+}
+
+/** In Node's thread pool. */
+function derive(hash: ForeignHash & { kind: 'pbkdf2' | 'scrypt' | 'argon2' }, password: string): Promise<Buffer> {
   const { salt, key } = hash;
   switch (hash.kind) {
     case 'pbkdf2':
