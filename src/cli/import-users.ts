@@ -6,6 +6,7 @@ import { Report } from './import/report.js';
 import { sendUsers, type UserRecord } from './import/send-users.js';
 import { Ledger } from './import/users/ledger.js';
 import { readUsers } from './import/users/read-users.js';
+import { wordOf } from './import/users/values.js';
 import { print } from './output.js';
 import { loadSettings } from './settings.js';
 
@@ -13,6 +14,7 @@ export interface ImportUsersOptions extends ImportOptions {
   source: string;
   encoding?: string;
   column?: Record<string, string>;
+  status?: Record<string, string>;
 }
 
 const ADVICE = 'Save the file as "CSV UTF-8", or name its encoding, as with --encoding windows-1252';
@@ -39,10 +41,13 @@ export async function importUsers(path: string, options: ImportUsersOptions): Pr
 async function pass(admin: AdminApi, path: string, options: ImportUsersOptions, ledger?: Ledger): Promise<Report> {
   const { source, encoding, column: columns, mapGroup: group_map, verifiedEmails } = options;
   const [report, progress] = [new Report(), new Progress(ledger ? 'Checking people' : 'Importing people')];
+  const statuses = new Map(
+    Object.entries(options.status ?? {}).map(([word, state]) => [wordOf(word), state === 'enabled']),
+  );
   const onProgress = (share: number): void => void (progress.share = share);
   const file = { path, maxBytes: MAX_IMPORT_BYTES, encoding, advice: ADVICE, onProgress };
   async function* records(): AsyncGenerator<UserRecord> {
-    for await (const record of readUsers({ file, columns, report }, ledger)) {
+    for await (const record of readUsers({ file, columns, statuses, report }, ledger)) {
       if (verifiedEmails) record.user.email_verified ??= true;
       yield record;
     }

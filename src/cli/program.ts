@@ -2,8 +2,9 @@ import { Command, CommanderError, Option } from 'commander';
 import { OperatorError } from '../platform/errors.js';
 import { VERSION } from '../platform/version.js';
 import type { ApplyOptions } from './apply.js';
+import type { ImportKeycloakOptions } from './import-keycloak.js';
 import type { ImportUsersOptions } from './import-users.js';
-import type { ImportOptions } from './import/options.js';
+import { statusPairs } from './import/options.js';
 import { columnPairs, encodingName, pairs } from './option-values.js';
 import type { MigrateOptions } from './migrate.js';
 import type { Output } from './output.js';
@@ -108,13 +109,15 @@ function addImportCommands(parent: Command): void {
       .option(...JSON_FLAG);
   command('users <file>', 'import people from CSV or JSON lines')
     .option('--column <name=field>', 'say which field a column holds, or "ignore" (repeatable)', columnPairs)
+    .option('--status <word=state>', 'say whether a status means "enabled" or "disabled" (repeatable)', statusPairs)
     .option('--encoding <name>', 'for a file that is neither UTF-8 nor UTF-16', encodingName)
     .option('--source <name>', 'the system that the file is from; each has its own groups', 'file')
     .action(async (file: string, options: ImportUsersOptions) =>
       (await import('./import-users.js')).importUsers(file, options),
     );
-  command('keycloak <files...>', 'import a realm from its export, and from its users files if it has any').action(
-    async (files: string[], options: ImportOptions) =>
+  command('keycloak <files...>', 'import a realm from its export, and from its users files if it has any')
+    .option('--realm <name>', 'the realm to import, where the files hold several')
+    .action(async (files: string[], options: ImportKeycloakOptions) =>
       (await import('./import-keycloak.js')).importKeycloak(files, options),
-  );
+    );
 }

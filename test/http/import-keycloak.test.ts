@@ -86,21 +86,29 @@ describe('import keycloak', () => {
   });
 
   test('all that was not carried over is reported, and nothing is guessed in its place', async () => {
-    expect(problemsIn(imported)).toEqual(
+    const lines = imported.result.problems.map(({ action, where, message }) => `${action} ${where}: ${message}`);
+    expect(lines).toEqual(
       [
-        /^role manager: is composite/,
-        /^client masked: secret left out/,
-        /^client legacy: .*SAML/,
-        /^client spa: is public/,
-        /^client spa: https:\/\/spa.example.com\/\* .*wildcard/,
-        /^client spa: \* left out of allowed_origins/,
-        /^client spa: has no redirect URI left/,
-        /^client till: https:\/\/till.example.com\/\* .*wildcard/,
-        /^client till: http:\/\/till.example.com\/cb .*https/,
-        /^client till: mapper .*sub is reserved/,
-        /^client till: mapper "script-based-protocol"/,
-        /^identity provider github: left out/,
-        /^user ada: could manage Keycloak/,
+        /^tighten realm shop: resetPasswordAllowed was off/,
+        /^tighten role manager: is composite/,
+        ...['lean', 'narrow', 'masked', 'spa'].map((id) => `^tighten client ${id}: could not ask for offline_access`),
+        /^tighten client till: may ask for offline_access/,
+        /^recreate client legacy: .*SAML/,
+        /^recreate identity provider github: left out/,
+        /^configure realm shop: .*GRANTKEEP_SESSION_IDLE_LIFETIME=1800/,
+        /^configure realm shop: .*GRANTKEEP_SESSION_LIFETIME=36000/,
+        /^configure realm shop: .*GRANTKEEP_SESSION_REMEMBER_LIFETIME=0/,
+        /^update_app client nightly: is the sub of its own tokens/,
+        /^update_app client masked: secret left out/,
+        /^update_app client spa: is public/,
+        /^update_app client spa: https:\/\/spa.example.com\/\* .*wildcard/,
+        /^update_app client spa: \* left out of allowed_origins/,
+        /^update_app client spa: has no redirect URI left/,
+        /^update_app client till: https:\/\/till.example.com\/\* .*wildcard/,
+        /^update_app client till: http:\/\/till.example.com\/cb .*https/,
+        /^update_app client till: mapper .*sub is reserved/,
+        /^update_app client till: mapper "script-based-protocol"/,
+        /^help_user user ada: could manage Keycloak/,
       ].map((pattern) => expect.stringMatching(pattern)),
     );
     expect((await server.admin.get('/clients/till')).body).toMatchObject({
@@ -115,6 +123,29 @@ describe('import keycloak', () => {
     expect(
       (await server.token({ client_id: 'masked', client_secret: '**********' }, { grant_type: 'password' })).status,
     ).toBe(401);
+  });
+
+  test('the printed report is grouped by what to do, with what is looser first', async () => {
+    const { stdout } = await command(server, ['import', 'keycloak', saved(server, SHOP), '--dry-run']);
+    expect(stdout.match(/^\w+ \w+/gm)).toEqual([
+      'Looser than',
+      'Left out',
+      'Change the',
+      'Update the',
+      'Help these',
+      'Dry run',
+    ]);
+    expect(stdout).toContain('\n  client lean, client narrow, client masked, client spa: could not ask');
+  });
+
+  test('--realm picks one realm of a list, or of several files, wherever its name stands', async () => {
+    const realms = ['one', 'two', 'three'].map((realm) => ({ users: [person(`of-${realm}`)], realm }));
+    expect(problemsIn(await load([realms]))).toEqual([expect.stringMatching(/--realm .*one, two, three/)]);
+    expect(problemsIn(await load([realms], '--realm', 'four'))).toEqual([expect.stringMatching(/no realm four/)]);
+    expect((await load([realms], '--realm', 'two')).result).toMatchObject({ created: 1, problems: [] });
+    expect((await load(realms, '--realm', 'three')).result).toMatchObject({ created: 1, problems: [] });
+    const { items } = (await server.admin.get('/users?q=of-')).body;
+    expect(items.map(({ username }) => username)).toEqual(['of-three', 'of-two']);
   });
 
   test('each form of a password signs in, from a separate file of users', async () => {

@@ -6,6 +6,7 @@ import { PASSWORD, unique } from '../support/api.js';
 import { command, countEvents, problemsIn, saved, userNamed } from '../support/commands.js';
 import { FOREIGN_HASHES } from '../support/foreign-hashes.js';
 import { useServerWithMail } from '../support/mailbox.js';
+import { statementsOf } from '../support/statements.js';
 
 describe('import users', () => {
   const { server, mailsTo } = useServerWithMail();
@@ -109,6 +110,47 @@ describe('import users', () => {
     expect(await server.isActive(app, access_token)).toBe(false);
   });
 
+  test('with no column of usernames, the address picks the person, and a status is the admin’s to map', async () => {
+    const user = await server.createUser({ email: 'lena@example.com' });
+    const csv = 'Work Email,Status,Mobile\nLena@Example.com,On Leave,+44 7700 900123\nnew@example.com,Active,';
+    expect(problemsIn(await load(csv))).toEqual([expect.stringContaining('add --status "On Leave=disabled"')]);
+    expect((await load(csv, '--status', 'On Leave=away')).status).toBe(2);
+    expect((await load(csv, '--status', 'On Leave=disabled')).result).toEqual(counts(1, 1, 0));
+    expect(await userNamed(server, user.username)).toMatchObject({
+      id: user.id,
+      enabled: false,
+      phone_number: '+44 7700 900123',
+    });
+    expect(await userNamed(server, 'new@example.com')).toMatchObject({ email: 'new@example.com', enabled: true });
+    expect(problemsIn(await load('username\nlena@example.com'))).toEqual([
+      expect.stringMatching(/is the mail address of/),
+    ]);
+    expect(problemsIn(await load(lines({ username: user.username }, { email: 'lena@example.com' })))).toEqual([
+      expect.stringMatching(/^2: .*earlier record/),
+    ]);
+  });
+
+  test.each([
+    ['{SSHA}', FOREIGN_HASHES['salted SHA-1 from LDAP']('Hello world!')],
+    ['salted SHA-256', FOREIGN_HASHES['SHA-256 with the salt last']('Hello world!')],
+    ['$6$', '$6$saltstring$svn8UoSVapNtMuq1ukKS4tPQd8iKwSMHWjl/O817G3uBnIFNjnQJuesI68u4OTLiBFdcbYEdFCoEOfaS35inz1'],
+  ])('a hash of the kind %s verifies once, and becomes ours', async (_, hash) => {
+    const username = unique('hashed');
+    expect((await load(`username,password\n${username},${hash}`)).result).toEqual(counts(1, 0, 0));
+    expect([await signsIn(username, hash), await signsIn(username, 'Hello world!')]).toEqual([false, true]);
+    expect(await storedHash(await userNamed(server, username))).toMatch(/^\$argon2id\$/);
+    expect(await signsIn(username, 'Hello world!')).toBe(true);
+  });
+
+  test('someone whom a row disables is disabled, though the rest of the row cannot be stored', async () => {
+    const attributes = Object.fromEntries(Array.from({ length: 100 }, (_, n) => [`a${n}`, n]));
+    const { username } = await server.createUser({ attributes, password: undefined });
+    expect(problemsIn(await load(`username,status,attributes.more\n${username},Terminated,1`))).toEqual([
+      expect.stringMatching(/was disabled, but not changed otherwise: attributes/),
+    ]);
+    expect((await userNamed(server, username)).enabled).toBe(false);
+  });
+
   test('an admin is left as they are, and no one is made one', async () => {
     const group = await server.create('/groups', { name: 'Auditors', roles: ['grantkeep:auditor'] });
     const auditor = await server.createUser({ groups: [group.id], password: undefined });
@@ -192,6 +234,14 @@ describe('import users', () => {
       '259 password_hash',
     ]);
     expect(await userNamed(server, 'bulk0')).toBeUndefined();
+  });
+
+  test('a batch does not read every client to see whether its ids are free', async () => {
+    await server.createClient();
+    const sent = await statementsOf(server, () => load('id,username\nfree-id,free-name'));
+    const lists = sent.filter(({ sql }) => /FROM .?clients\b/.test(sql) && !/client_id.? = \?/.test(sql));
+    expect(lists.length).toBeGreaterThan(0);
+    expect(lists.filter(({ rows }) => rows > 0)).toEqual([]);
   });
 
   test('an interrupted import is finished by running it again', async () => {

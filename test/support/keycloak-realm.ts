@@ -69,6 +69,44 @@ export const mapper = (kind, config = {}) => ({
   config: { 'access.token.claim': 'true', ...config },
 });
 
+const REQUIREMENTS = { R: 'REQUIRED', A: 'ALTERNATIVE', C: 'CONDITIONAL', O: 'OPTIONAL', D: 'DISABLED' };
+
+/** A flow and those within it. A step is "R auth-otp-form", or a list that starts with its requirement. */
+export function flows(alias, ...steps) {
+  const inner = steps.map((step, at) => (Array.isArray(step) ? flows(`${alias} ${at}`, ...step.slice(1)) : []));
+  const authenticationExecutions = steps.map((step, at) => ({
+    requirement: REQUIREMENTS[step[0]],
+    ...(Array.isArray(step) ? { flowAlias: `${alias} ${at}` } : { authenticator: step.slice(2) }),
+  }));
+  return [{ id: `id of ${alias}`, alias, builtIn: true, authenticationExecutions }, ...inner.flat()];
+}
+
+export const directories = (...ldap) => ({ 'org.keycloak.storage.UserStorageProvider': ldap });
+
+/** A user federation, each of whose settings is a list of one. */
+export const federation = (name, config = {}, ...mappers) => ({
+  id: `id-of-${name}`,
+  name,
+  providerId: 'ldap',
+  config: listsOf({ connectionUrl: 'ldaps://127.0.0.1:1', usersDn: 'dc=example,dc=com', ...config }),
+  subComponents: {
+    'org.keycloak.storage.ldap.mappers.LDAPStorageMapper': mappers.map(([providerId, settings]) => ({
+      name: providerId,
+      providerId,
+      config: listsOf(settings),
+    })),
+  },
+});
+
+const listsOf = (config) => Object.fromEntries(Object.entries(config).map(([key, value]) => [key, [value]]));
+
+export const provider = (alias, fields = {}) => ({
+  alias,
+  providerId: 'oidc',
+  config: { issuer: 'https://127.0.0.1:1', clientId: 'grantkeep', clientSecret: 'kept' },
+  ...fields,
+});
+
 const app = { standardFlowEnabled: false, directAccessGrantsEnabled: true, secret: 'kept' };
 
 /** A realm in the manner of a recent Keycloak, with one of most things that a real one has. */

@@ -93,6 +93,13 @@ describe('a configuration', () => {
   });
 });
 
+test('no flood of problems hides a line about what is looser', () => {
+  const report = new Report();
+  for (let row = 0; row < 30_000; row++) report.remark(`user ${row}`, `fault ${row}`, 'help_user');
+  report.remark('user last', 'lost a factor', 'tighten');
+  expect(report.toJSON().problems[0]).toEqual({ where: 'user last', message: 'lost a factor', action: 'tighten' });
+});
+
 test('a report lists 100 places for one message and 10,000 in all, and counts the rest', () => {
   const report = new Report();
   for (let row = 0; row < 1000; row++) report.refuse(`row ${row}`, 'the same');

@@ -8,10 +8,11 @@ import { tempDir } from '../support/processes.js';
 const store = { dir: tempDir() };
 afterAll(() => rmSync(store.dir, { recursive: true }));
 
-async function read(content, { encoding, columns, maxBytes = 2 ** 20 } = {}) {
+async function read(content, { encoding, columns, statuses, maxBytes = 2 ** 20 } = {}) {
   const [path, report, users] = [saved({ store }, content), new Report(), []];
   try {
-    for await (const { user } of readUsers({ file: { path, maxBytes, encoding }, columns, report })) users.push(user);
+    for await (const { user } of readUsers({ file: { path, maxBytes, encoding }, columns, statuses, report }))
+      users.push(user);
   } catch (error) {
     report.refuse(error.where, error.fault);
   }
@@ -73,6 +74,39 @@ test('a hash in a column named password is never taken for the password', async 
   expect(users.map((user) => user.password)).toEqual([undefined, undefined, ' two spaces ']);
 });
 
+test('a mobile number is the phone number, unless another column is', async () => {
+  expect((await read('login,Mobile\na,+44 7700 900123')).users).toEqual([
+    { username: 'a', phone_number: '+44 7700 900123' },
+  ]);
+  const both = await read('login,Mobile,Phone\na,1,2');
+  expect(both).toEqual({
+    users: [{ username: 'a', phone_number: '2' }],
+    problems: expect.stringMatching(/"Mobile" was not read/),
+  });
+});
+
+test('the admin’s word on a status comes before ours, in either kind of column', async () => {
+  const statuses = new Map(Object.entries({ 'on leave': false, suspended: true }));
+  for (const column of ['status', 'disabled']) {
+    const { users } = await read(`login,${column}\na,On  LEAVE\nb,Suspended`, { statuses });
+    expect(users.map(({ enabled }) => enabled)).toEqual([false, true]);
+  }
+});
+
+test('a digest beside a column of salts is a hash, in hex or in Base64, and never a password', async () => {
+  const digest = Buffer.alloc(32, 0xfb);
+  const { users, problems } = await read(
+    `login,password,salt\na,${digest.toString('hex')},007\nb,${digest.toString('base64')},007\nc,other,007`,
+  );
+  const password_hash = `sha256$007$${digest.toString('hex')}`;
+  expect(users).toEqual([
+    { username: 'a', password_hash },
+    { username: 'b', password_hash },
+    { username: 'c', password_hash: 'other' },
+  ]);
+  expect(problems).toMatch(/^:2, :3: the hash is taken for one pass of SHA/);
+});
+
 test('characters that straddle two pieces of a long file stay whole', async () => {
   const { users } = await read(`username,name\n${'a,𠮷田𠮷田\r\n'.repeat(9000)}`);
   expect([users.length, new Set(users.map(({ name }) => name))]).toEqual([9000, new Set(['𠮷田𠮷田'])]);
@@ -88,10 +122,13 @@ test.each([
   ['username,name,enabled\na,Mira', /^:2: has only 2 of the header's 3 cells/],
   ['username,name\na,Mira\nTotal: 1,', /^:3: looks like a total/],
   ['username,enabled\na,on leave', /^:2: enabled: "on leave" is neither yes nor no/],
+  ['username,email\n,a@example.com', /^:2: username: is required/],
   ['username,id\na,1001.0', /^:2: id: 1001.0 was saved as a number/],
   ['username,phone\na,4.91512E+12', /^:2: phone_number: .* rounded/],
   ['{"username":"a"}\n{"password":hunter2}', /^:2: is not a JSON object/],
   ['[{"username":"a"},\n{"username":', /cut short/],
+  ['// Staff\n[{"username":"a"}, {"username":"b"}]', /^:1: is not JSON/],
+  ['```json\n{"username":"a"}\n```', /fence/],
   ['{"realm":"shop","users":[]}', /import keycloak/],
   ['PK\x03\x04', /spreadsheet/],
   ['x'.repeat(2 ** 20 + 1), /larger than the limit of 1 MB/],

@@ -12,15 +12,14 @@ interface Streaming {
   isItem: (path: Path) => boolean;
   /** The most text to hold at once: one item, and all that is in no item. */
   maxHeld: number;
-  reviver?: (key: string, value: unknown) => unknown;
 }
 
 /** Gives each object whose path `isItem` picks, and forgets it. What remains of the document is the return value. */
 export async function* streamJson(
   file: TextFile,
-  { isItem, maxHeld, reviver }: Streaming,
+  { isItem, maxHeld }: Streaming,
 ): AsyncGenerator<Record<string, unknown>, unknown> {
-  const assembler = new Assembler<unknown>({ reviver });
+  const assembler = new Assembler<unknown>();
   const heldBefore: number[] = [];
   let [held, unfinished] = [0, 0];
   const tooLarge = (line: number): Unreadable =>

@@ -1,4 +1,9 @@
-import { BATCH_LIMITS, clearPasswordOf, type ImportResult } from '../../domain/provisioning/imports/import-protocol.js';
+import {
+  BATCH_LIMITS,
+  clearPasswordOf,
+  type ImportProblem,
+  type ImportResult,
+} from '../../domain/provisioning/imports/import-protocol.js';
 import { InvalidInput, OperatorError } from '../../platform/errors.js';
 import type { AdminApi } from '../admin-api.js';
 import type { Progress } from './progress.js';
@@ -17,6 +22,8 @@ export interface ImportSettings {
   partial?: boolean;
 }
 
+type Tell = (where: string, problem: Omit<ImportProblem, 'collection' | 'index'>) => void;
+
 /** Leaves room for the settings, under the admin API's limit of 1 MB. */
 const LIMITS = { ...BATCH_LIMITS, bytes: 512 * 1024 };
 type Load = typeof LIMITS;
@@ -30,17 +37,21 @@ export async function sendUsers(
   report: Report,
   progress: Progress,
 ): Promise<void> {
+  // Only a partial import leaves the admin with things to do. Any other is corrected and run again.
+  const tell: Tell = (where, { message, refused, looser }) => {
+    if (!settings.partial) report[refused ? 'refuse' : 'remark'](where, message);
+    else if (refused) report.refuse(where, `left out: ${message}`, 'recreate');
+    else report.remark(where, message, looser ? 'tighten' : 'help_user');
+  };
   try {
-    for await (const batch of batchesOf(records, report)) {
+    for await (const batch of batchesOf(records, tell)) {
       const result = await admin.call<ImportResult>('/imports/users', {
         ...settings,
         users: batch.map(({ user }) => user),
       });
       report.count(result);
-      for (const { index, message, refused } of result.problems.toSorted((a, b) => a.index - b.index)) {
-        if (refused) report.refuse(batch[index]!.where, settings.partial ? `left out: ${message}` : message);
-        else report.remark(batch[index]!.where, message);
-      }
+      for (const problem of result.problems.toSorted((a, b) => a.index - b.index))
+        tell(batch[problem.index]!.where, problem);
       progress.advance(batch.length);
     }
   } catch (error) {
@@ -50,14 +61,14 @@ export async function sendUsers(
   progress.finish('done');
 }
 
-async function* batchesOf(records: AsyncIterable<UserRecord>, report: Report): AsyncGenerator<UserRecord[]> {
+async function* batchesOf(records: AsyncIterable<UserRecord>, tell: Tell): AsyncGenerator<UserRecord[]> {
   let batch: UserRecord[] = [];
   let total: Load | undefined;
   for await (const record of records) {
     const fault = faultOf(record.user);
     const load = fault === undefined ? loadOf(record.user) : undefined;
     if (!load || MEASURES.some((measure) => load[measure] > LIMITS[measure])) {
-      report.refuse(record.where, fault ?? 'is too large for one person');
+      tell(record.where, { message: fault ?? 'is too large for one person', refused: true });
       continue;
     }
     if (total && MEASURES.some((measure) => total![measure] + load[measure] > LIMITS[measure])) {

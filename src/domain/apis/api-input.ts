@@ -1,9 +1,16 @@
-import { Field, OptionalField, listOf, matching, oneOf, record, text } from '../../platform/input/fields.js';
+import { Field, OptionalField, listOf, matching, oneOf, record, text, type Rule } from '../../platform/input/fields.js';
 import { SIGNING_ALGORITHMS, type SigningAlgorithm } from '../keys/signing-key.entity.js';
 import type { Api, Scope } from './api.entity.js';
 import { clientId, roleName, scopeName, slug } from './names.js';
 
-const scope = record({ name: scopeName, description: text(200), required_roles: listOf(roleName, 50) }, ['name']);
+export const MAX_SCOPES = 200;
+export const MAX_REQUIRED_ROLES = 1000;
+
+const scope = record(
+  { name: scopeName, description: text(200), required_roles: listOf(roleName, MAX_REQUIRED_ROLES) },
+  ['name'],
+);
+export const scopeList: Rule = listOf(scope, MAX_SCOPES);
 
 export class ApiInput {
   @OptionalField(slug, 'Generated unless given. It cannot be changed.')
@@ -15,7 +22,7 @@ export class ApiInput {
   @OptionalField(text(200))
   name?: string;
 
-  @OptionalField(listOf(scope, 200), 'The consent page shows each description. A scope belongs to one API.')
+  @OptionalField(scopeList, 'The consent page shows each description. A scope belongs to one API.')
   scopes?: (Pick<Scope, 'name'> & Partial<Scope>)[];
 
   @OptionalField(oneOf(['jwt', 'opaque']), 'Default: jwt.')

@@ -2,6 +2,13 @@ import { matching, type Rule } from '../../platform/input/fields.js';
 
 export const slug: Rule = matching(64, /^[a-z0-9][\w.-]*$/i, 'must be letters, digits, dots, dashes or underscores');
 
+/** Also the ids of other servers, such as Keycloak's `f:<uuid>:name` and `auth0|17`. A column holds 64 characters. */
+export const userId: Rule = matching(
+  64,
+  /^[a-z0-9][\w.:@|+='~-]*$/i,
+  "must be letters, digits, dots, dashes or underscores, or any of :@|+='~",
+);
+
 /** RFC 6749 §3.3. */
 export const scopeName: Rule = matching(
   128,

@@ -1,7 +1,7 @@
 import { fold } from '../../platform/database/paging.js';
 import * as is from '../../platform/input/fields.js';
 import { Field, OptionalField, type Rule } from '../../platform/input/fields.js';
-import { roleName, slug } from '../apis/names.js';
+import { roleName, userId } from '../apis/names.js';
 import type { Attribute } from './user.entity.js';
 
 /** Text whose folded form, which can be longer, must fit its column whole. */
@@ -25,7 +25,7 @@ const attribute: Rule = {
 // Patches merge, so the limit on a body does not bound what a person can come to hold.
 const MAX_ATTRIBUTES_LENGTH = 64_000;
 const attributeMap = is.mapOf(is.text(100), attribute, 100);
-const attributes: Rule = {
+export const attributes: Rule = {
   schema: attributeMap.schema,
   check: (value) =>
     attributeMap.check(value) ??
@@ -40,7 +40,7 @@ const lines: Rule = {
   check: (value) => is.text(500).check(typeof value === 'string' ? value.replace(/[\r\n]/g, ' ') : value),
 };
 const line = is.text(200);
-const address = is.record({
+export const address = is.record({
   formatted: lines,
   street_address: lines,
   locality: line,
@@ -49,8 +49,11 @@ const address = is.record({
   country: line,
 });
 
+export const groupList = is.listOf(line, 1000);
+export const roleList = is.listOf(roleName, 200);
+
 export class UserInput {
-  @OptionalField(slug, 'The sub of their tokens. Generated unless given. It cannot be changed.')
+  @OptionalField(userId, 'The sub of their tokens. Generated unless given. It cannot be changed.')
   id?: string;
 
   @Field(unique(is.text(254)), 'Case and outer spaces do not count.')
@@ -80,17 +83,17 @@ export class UserInput {
   @OptionalField(is.flag, 'They must choose a new password at their next sign-in.')
   must_change_password?: boolean;
 
-  @OptionalField(is.listOf(line, 1000), 'Names or ids.')
+  @OptionalField(groupList, 'Names or ids.')
   groups?: string[];
 
-  @OptionalField(is.listOf(roleName, 200), 'Held directly, beside those of their groups.')
+  @OptionalField(roleList, 'Held directly, beside those of their groups.')
   roles?: string[];
 }
 
 export class GroupInput {
   @Field(unique(line)) name!: string;
   @OptionalField(line) description?: string;
-  @OptionalField(is.listOf(roleName, 200), 'Held by every member.') roles?: string[];
+  @OptionalField(roleList, 'Held by every member.') roles?: string[];
   @OptionalField(is.flag, 'Members need a second factor.') require_mfa?: boolean;
 }
 

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
-import { isPlaceholder, type Remark } from './representations.js';
+import type { Remark } from '../actions.js';
+import { isPlaceholder } from './placeholder.js';
 
 export type ConnectionRecord = Record<string, unknown>;
 
@@ -15,6 +16,6 @@ export function connectionId(name: string): string {
 
 export function secretOf(secret: string | undefined, remark: Remark): string | undefined {
   if (secret && !isPlaceholder(secret)) return secret;
-  remark('has no secret in the export. Set the connection’s secret');
+  remark('connect', 'has no secret in the export. Set the connection’s secret');
   return undefined;
 }

@@ -1,76 +1,147 @@
 import { streamJson } from '../../files/json-stream.js';
 import { Unreadable } from '../../files/text.js';
+import type { RemarkOn } from '../actions.js';
 import { MAX_IMPORT_BYTES } from '../options.js';
-import type { KeycloakUser, Realm } from './representations.js';
+import { realmNamed, settingsIn, type Realm } from './format/realm.js';
+
+type Json = Record<string, unknown>;
 
 /** A realm without its people, who are read again when their turn comes. */
 export interface RealmExport {
   realm: Realm;
-  serviceAccounts: Map<string, KeycloakUser>;
+  parts: Part[];
+  /** By client id, as the file has them. */
+  serviceAccounts: Map<string, Json>;
   /** The names of the attributes that anyone has. */
   attributes: Set<string>;
   people: number;
 }
 
-const USERS_FILE_MEMBERS = ['realm', 'users', 'federatedUsers'];
-const FLAGS = /Enabled$|^(enabled|publicClient|bearerOnly|consentRequired|fullScopeAllowed|emailVerified|temporary)$/;
+/** What one file has of one realm. A file may be a list of realms, and `at` is then the place in it. */
+interface Part {
+  path: string;
+  at: number;
+  json: Json & { realm: string };
+  tally: Tally;
+}
+
+type Tally = Pick<RealmExport, 'serviceAccounts' | 'attributes' | 'people'>;
+
+export interface ExportedUser {
+  json: Json;
+  /** Keycloak holds only a part of them, and their directory the rest. */
+  federated: boolean;
+  at: number;
+}
+
+const USER_LISTS = ['users', 'federatedUsers'];
 // Far more than the server takes, since most of a realm is left out.
 const MAX_HELD_BYTES = 25 * 2 ** 20;
 const MAX_ATTRIBUTE_NAMES = 10_000;
 
-/** The users of one file, each in turn. The return value is the rest of the file. */
-export function usersOf(path: string): AsyncGenerator<KeycloakUser, unknown> {
-  const isUser = (at: (string | number)[]): boolean =>
-    at.at(-2) === 'users' &&
-    typeof at.at(-1) === 'number' &&
-    (at.length === 2 || (at.length === 3 && typeof at[0] === 'number'));
-  return streamJson(
-    { path, maxBytes: MAX_IMPORT_BYTES },
-    { isItem: isUser, maxHeld: MAX_HELD_BYTES, reviver: readFlags },
-  );
-}
-
-/** Keycloak also reads "false" in quotes, which must not switch a grant on here. */
-function readFlags(key: string, value: unknown): unknown {
-  return typeof value === 'string' && FLAGS.test(key) && /^(true|false)?$/i.test(value) ? /true/i.test(value) : value;
-}
+/** What Keycloak takes where a handwritten realm is silent, as far as it is stricter than ours. */
+const DEFAULTS = {
+  ssoSessionIdleTimeout: 1800,
+  ssoSessionMaxLifespan: 36_000,
+  offlineSessionIdleTimeout: 2_592_000,
+  rememberMe: false,
+  resetPasswordAllowed: false,
+};
 
 /** Reads every file to its end, so that a broken one is found before anything is written. */
-export async function readExport(paths: string[]): Promise<RealmExport> {
-  const found: Omit<RealmExport, 'realm'> = { serviceAccounts: new Map(), attributes: new Set(), people: 0 };
-  const parts: { path: string; part: Realm }[] = [];
-  for (const path of new Set(paths)) {
-    const users = usersOf(path);
-    let next = await users.next();
-    for (; !next.done; next = await users.next()) {
-      const user = next.value;
-      if (user.serviceAccountClientId) found.serviceAccounts.set(user.serviceAccountClientId, user);
-      else found.people++;
-      if (found.attributes.size < MAX_ATTRIBUTE_NAMES)
-        for (const name of Object.keys(user.attributes ?? {})) found.attributes.add(name);
-    }
-    parts.push({ path, part: realmIn(next.value, path) });
-  }
-  const stranger = parts.find(({ part }) => part.realm !== parts[0]!.part.realm);
-  if (stranger)
-    throw new Unreadable(stranger.path, `is of the realm ${stranger.part.realm}. Import one realm at a time`);
-  const [main, second] = parts.filter(({ part }) => Object.keys(part).some((key) => !USERS_FILE_MEMBERS.includes(key)));
+export async function readExport(
+  paths: string[],
+  chosen?: string,
+  remarkOn: RemarkOn = () => () => undefined,
+): Promise<RealmExport> {
+  const all: Part[] = [];
+  for (const path of new Set(paths)) all.push(...(await partsOf(path)));
+  const parts = pick(all, chosen);
+  const [main, second] = parts.filter(({ json }) =>
+    Object.keys(json).some((key) => key !== 'realm' && !USER_LISTS.includes(key)),
+  );
   if (second) throw new Unreadable(second.path, `is a second export of the realm, beside ${main!.path}. Name only one`);
-  const { path, part } = main ?? parts[0]!;
+  const { path, json } = main ?? parts[0]!;
   // A group would be made without its roles, and a later import would leave it so.
   if (!main && /-users-\d+\.json$/.test(path))
-    throw new Unreadable(path, `holds only users. Name ${part.realm}-realm.json too`);
-  if (part.enabled === false)
+    throw new Unreadable(path, `holds only users. Name ${json.realm}-realm.json too`);
+  // A file without clients only adds to a realm, and so says nothing of its settings.
+  const whole = { ...(json.clients ? DEFAULTS : {}), ...settingsIn(json.attributes), ...json };
+  const realm = realmNamed(json.realm)(whole, { where: `realm ${json.realm}`, path: '', remarkOn })!;
+  if (realm.enabled === false)
     throw new Unreadable(path, 'is of a disabled realm. To let its people in here, set "enabled" to true');
-  const federatedUsers = parts.flatMap((one) => one.part.federatedUsers ?? []);
-  return { ...found, realm: { ...part, federatedUsers } };
+  return {
+    realm,
+    parts,
+    serviceAccounts: new Map(parts.flatMap(({ tally }) => [...tally.serviceAccounts])),
+    attributes: new Set(parts.flatMap(({ tally }) => [...tally.attributes])),
+    people: parts.reduce((sum, { tally }) => sum + tally.people, 0),
+  };
 }
 
-function realmIn(document: unknown, path: string): Realm {
-  const realms = [document].flat() as (Partial<Realm> | null)[];
-  if (realms.length > 1) throw new Unreadable(path, 'holds several realms. Export one, with --realm');
-  if (typeof realms[0]?.realm !== 'string') throw new Unreadable(path, 'is not a Keycloak export: it has no "realm"');
-  const { users = [] } = realms[0] as { users?: unknown };
-  if (!Array.isArray(users) || users.length > 0) throw new Unreadable(path, '"users" must be a list of objects');
-  return realms[0] as Realm;
+/** The people of the realm, each in turn. */
+export async function* peopleIn({ parts }: RealmExport): AsyncGenerator<ExportedUser> {
+  for (const { path, at, tally } of parts) {
+    if (tally.people === 0) continue;
+    for await (const user of usersOf(path)) if (user.at === at && !user.json.serviceAccountClientId) yield user;
+  }
+}
+
+/** The return value is the rest of the file. */
+async function* usersOf(path: string): AsyncGenerator<ExportedUser, unknown> {
+  let place = { federated: false, at: 0 };
+  const isUser = (keys: (string | number)[]): boolean => {
+    const [at, list, index, deeper] = typeof keys[0] === 'number' ? keys : [0, ...keys];
+    const found = USER_LISTS.includes(list as string) && typeof index === 'number' && deeper === undefined;
+    if (found) place = { federated: list !== 'users', at: at as number };
+    return found;
+  };
+  const items = streamJson({ path, maxBytes: MAX_IMPORT_BYTES }, { isItem: isUser, maxHeld: MAX_HELD_BYTES });
+  try {
+    for (;;) {
+      const { done, value } = await items.next();
+      if (done) return value;
+      yield { json: value, ...place };
+    }
+  } finally {
+    await items.return(undefined);
+  }
+}
+
+async function partsOf(path: string): Promise<Part[]> {
+  const tallies: Tally[] = [];
+  const tallyAt = (at: number): Tally =>
+    (tallies[at] ??= { serviceAccounts: new Map(), attributes: new Set(), people: 0 });
+  const users = usersOf(path);
+  let next = await users.next();
+  for (; !next.done; next = await users.next()) {
+    const { json, at } = next.value;
+    const tally = tallyAt(at);
+    const clientId = json.serviceAccountClientId;
+    if (clientId) tally.serviceAccounts.set(typeof clientId === 'object' ? '' : String(clientId), json);
+    else tally.people++;
+    if (tally.attributes.size < MAX_ATTRIBUTE_NAMES && typeof json.attributes === 'object')
+      for (const name of Object.keys(json.attributes ?? {})) tally.attributes.add(name);
+  }
+  const realms = [next.value].flat() as (Json | null)[];
+  if (realms.length === 0 || realms.some((json) => typeof json?.realm !== 'string'))
+    throw new Unreadable(path, 'is not a Keycloak export: it has no "realm"');
+  return realms.map((json, at) => {
+    for (const list of USER_LISTS) {
+      const rest = json![list] ?? [];
+      if (!Array.isArray(rest) || rest.length > 0) throw new Unreadable(path, `"${list}" must be a list of objects`);
+    }
+    return { path, at, json: json as Part['json'], tally: tallyAt(at) };
+  });
+}
+
+function pick(parts: Part[], chosen: string | undefined): Part[] {
+  const first = parts[0]!;
+  const picked = parts.filter(({ json }) => json.realm === (chosen ?? first.json.realm));
+  const names = [...new Set(parts.map(({ json }) => json.realm))].slice(0, 50).join(', ');
+  if (picked.length === 0) throw new Unreadable(first.path, `has no realm ${chosen}. Pick one of these: ${names}`);
+  const other = chosen === undefined && parts.find((part) => !picked.includes(part));
+  if (!other) return picked;
+  const fault = other.path === first.path ? 'holds several realms' : `is of the realm ${other.json.realm}`;
+  throw new Unreadable(other.path, `${fault}. Import one realm at a time, with --realm and one of these: ${names}`);
 }

@@ -1,56 +1,58 @@
 import { BATCH_LIMITS, type ImportResult } from '../../../domain/provisioning/imports/import-protocol.js';
 import type { AdminApi } from '../../admin-api.js';
 import type { Report } from '../report.js';
-import { connectionId } from './connection-parts.js';
+import { connectionId, type ConnectionRecord } from './connection-parts.js';
 import { directoriesOf } from './directories.js';
-import { usersOf } from './export-files.js';
-import type { KeycloakUser, Realm } from './representations.js';
+import type { Realm } from './format/realm.js';
+import type { KeycloakUser } from './format/users.js';
+import { subOf } from './people.js';
 
-type Identity = Record<'user_id' | 'connection_id' | 'subject', string>;
+type Identity = Record<'user_id' | 'username' | 'connection_id' | 'subject', string>;
 
 /** Who people are in the realm's directories and at its providers, so that they keep their accounts. */
 export class IdentityBook {
-  /** @param connections The ids of the connections that the server took. */
+  /** @param connections Those that the server took. */
   constructor(
     private readonly realm: Realm,
-    private readonly connections: string[],
+    private readonly connections: ConnectionRecord[],
   ) {}
 
-  of({ id: user_id, ...user }: KeycloakUser): Identity[] {
-    const directory = directoriesOf(this.realm).find(({ id }) => id !== undefined && id === user.federationLink);
+  of({ id, username, ...user }: KeycloakUser): Identity[] {
+    if (!id || !fits(username, 254)) return [];
+    const directory = directoriesOf(this.realm).find((one) => one.id !== undefined && one.id === user.federationLink);
     const ties = [
-      [directory?.name, [user.attributes?.LDAP_ID].flat()[0]],
-      ...(user.federatedIdentities ?? []).map(({ identityProvider, userId }) => [identityProvider, userId]),
+      ['ldap', directory && (directory.name ?? 'ldap'), user.attributes?.LDAP_ID?.[0]],
+      ...(user.federatedIdentities ?? []).map(({ identityProvider, userId }) => ['oidc', identityProvider, userId]),
     ];
-    const fits = (id: unknown): id is string => typeof id === 'string' && /^[^\p{Cc}\s][^\p{Cc}]{0,254}$/u.test(id);
-    return ties
-      .flatMap(([name, subject]) =>
-        name && fits(user_id) && fits(subject) ? [{ user_id, connection_id: connectionId(name), subject }] : [],
-      )
-      .filter(({ connection_id }) => this.connections.includes(connection_id));
+    return ties.flatMap(([type, name, subject]) => {
+      const connection_id = name && connectionId(name);
+      // A directory and a provider may share a name there, and only one of them has it here.
+      const isHere = this.connections.some((one) => one.id === connection_id && one.type === type);
+      return connection_id && isHere && fits(subject, 255)
+        ? [{ user_id: subOf(id), username, connection_id, subject }]
+        : [];
+    });
   }
 
   /** A pass of its own, once the people exist. */
-  async send(admin: AdminApi, paths: string[], report: Report): Promise<void> {
-    const batch: { where: string; identity: Identity }[] = [];
+  async send(admin: AdminApi, users: AsyncIterable<{ user: KeycloakUser }>, report: Report): Promise<void> {
+    if (this.connections.length === 0) return;
+    const batch: Identity[] = [];
     const flush = async (): Promise<void> => {
-      const sent = batch.splice(0);
-      const result = await admin.call<ImportResult>('/imports/identities', {
-        identities: sent.map(({ identity }) => identity),
-      });
+      const identities = batch.splice(0);
+      const result = await admin.call<ImportResult>('/imports/identities', { identities });
       for (const { index, message } of result.problems) {
-        report.remark(sent[index]!.where, `link to ${sent[index]!.identity.connection_id} left out: ${message}`);
+        const { username, connection_id } = identities[index]!;
+        report.remark(`user ${username}`, `link to ${connection_id} left out: ${message}`, 'help_user');
       }
     };
-    for (const path of this.connections.length > 0 ? new Set(paths) : []) {
-      for await (const user of usersOf(path)) {
-        // A malformed user has been reported by the first pass.
-        if (!Array.isArray(user.federatedIdentities ?? [])) continue;
-        for (const identity of this.of(user)) {
-          if (batch.push({ where: `user ${user.username}`, identity }) === BATCH_LIMITS.users) await flush();
-        }
-      }
+    for await (const { user } of users) {
+      for (const identity of this.of(user)) if (batch.push(identity) === BATCH_LIMITS.users) await flush();
     }
     if (batch.length > 0) await flush();
   }
+}
+
+function fits(text: string | undefined, maxLength: number): text is string {
+  return text !== undefined && text.length <= maxLength && /^[^\p{Cc}\s]\P{Cc}*$/u.test(text) && text.isWellFormed();
 }

@@ -4,22 +4,15 @@ import {
   type ClaimMapping,
   type ClaimTarget,
 } from '../../../domain/clients/claim-mapping.js';
-import { IDENTITY_SCOPES, SILENT_SCOPES } from './client-scopes.js';
-import type { ClientScope, KeycloakClient, Mapper, Remark, Settings } from './representations.js';
+import type { Remark } from '../actions.js';
+import { IDENTITY_SCOPES, type Scopes } from './client-scopes.js';
+import type { KeycloakClient } from './format/clients.js';
+import type { Mapper, MapperConfig } from './format/scopes.js';
 
 const MAX_MAPPINGS = 50;
 
 /** Their claims are in our tokens anyway, or are taken care of as audiences, or mean something only to Keycloak. */
-const NEEDLESS = [
-  'audience',
-  'audience-resolve',
-  'allowed-origins',
-  'acr',
-  'amr',
-  'sub',
-  'address',
-  'nonce-backwards-compatible',
-];
+const NEEDLESS = ['audience', 'audience-resolve', 'allowed-origins', 'acr', 'amr', 'sub', 'nonce-backwards-compatible'];
 const NEEDLESS_CLAIMS = [
   'client_id',
   'auth_time',
@@ -58,36 +51,44 @@ interface Context {
   visible: string[] | undefined;
   /** The attributes that anyone in the realm has. */
   attributes: Set<string>;
+  /** Whether a scope is only for the holders of certain roles. */
+  isGated: (scope: string) => boolean;
 }
 
 /** Keeps each claim where Keycloak put it. */
 export function convertMappers(
   client: KeycloakClient,
-  { defaults, optional }: Record<'defaults' | 'optional', ClientScope[]>,
+  { defaults, optional }: Scopes,
   context: Context,
   remark: Remark,
 ): ClaimMapping[] {
   const mappings: ClaimMapping[] = [];
   for (const { name, protocolMappers } of [{ ...client, name: '' }, ...defaults]) {
+    const isStock = IDENTITY_SCOPES.includes(name);
     for (const mapper of protocolMappers ?? []) {
-      const outcome = convert(mapper, IDENTITY_SCOPES.includes(name), context);
+      let outcome = convert(mapper, isStock, context);
+      if (typeof outcome === 'object' && outcome.from !== 'roles' && !isStock && context.isGated(name))
+        outcome = `the scope ${name} gave it only to holders of certain roles, and a mapping here applies to everyone`;
       const complaint = typeof outcome === 'string' ? outcome : outcome && add(mappings, outcome);
-      if (complaint) remark(`mapper "${mapper.name ?? mapper.protocolMapper}" left out: ${complaint}`);
+      if (complaint) remark('update_app', `mapper "${mapper.name ?? mapper.protocolMapper}" left out: ${complaint}`);
     }
   }
   for (const { name, protocolMappers = [] } of optional) {
-    const isStock =
-      SILENT_SCOPES.includes(name) || (IDENTITY_SCOPES.includes(name) && !['roles', 'groups'].includes(name));
-    if (!isStock && protocolMappers.some((mapper) => convert(mapper, false, context))) {
+    if (protocolMappers.some((mapper) => convert(mapper, IDENTITY_SCOPES.includes(name), context))) {
       remark(
-        `claims of the optional scope ${name} left out: a mapping here applies to every request. Add them to claim_mappings`,
+        'update_app',
+        `claims of the optional scope ${name} left out: a mapping here applies to every request. If the app asks for that scope and reads them, add them to claim_mappings`,
       );
     }
   }
   add(mappings, { claim: 'azp', from: 'client_id', in: ['access_token'] });
   // Our own `roles` claim would show what Keycloak kept from this client.
   const hasRolesScope = [...defaults, ...optional].some(({ name }) => name === 'roles');
-  if (context.visible && hasRolesScope) add(mappings, { claim: 'roles', from: 'roles', only: context.visible });
+  if (context.visible && hasRolesScope && add(mappings, { claim: 'roles', from: 'roles', only: context.visible }))
+    remark(
+      'tighten',
+      'was not allowed the full scope, but its claim "roles" may show every role. Limit it in claim_mappings, with only',
+    );
   return mappings;
 }
 
@@ -114,6 +115,8 @@ function convert(
   const kind = protocolMapper.replace(/^oidc-|-mapper$/g, '');
   const claim = kind === 'full-name' ? 'name' : (config['claim.name'] ?? '');
   if (NEEDLESS.includes(kind) || NEEDLESS_CLAIMS.includes(claim)) return undefined;
+  if (kind === 'address')
+    return isStock ? undefined : 'only the scope address gives an address. Have the app ask for it';
   const source = sourceOf(kind, claim, config, context);
   if (!source)
     return `Grantkeep has nothing like ${protocolMapper}. If the app reads ${claim || 'its claim'}, map it from an attribute`;
@@ -130,7 +133,7 @@ function convert(
 function sourceOf(
   kind: string,
   claim: string,
-  config: Settings,
+  config: MapperConfig,
   { visible }: Context,
 ): (Partial<ClaimMapping> & { from: string }) | string | undefined {
   const attribute = config['user.attribute'] ?? '';
@@ -140,7 +143,7 @@ function sourceOf(
     case 'full-name':
       return { from: 'name' };
     case 'group-membership':
-      return { from: config['full.path'] === 'true' ? 'group_paths' : 'group_leaves' };
+      return { from: config['full.path'] ? 'group_paths' : 'group_leaves' };
     case 'usermodel-realm-role':
       return { from: 'roles', namespace: '', only: visible };
     case 'usermodel-client-role': {
@@ -162,7 +165,7 @@ function sourceOf(
       if (property) return { from: property };
       if (config['jsonType.label'] === 'JSON')
         return 'its value is JSON, and attributes here are plain. Map the parts one by one';
-      const as = config.multivalued === 'true' ? 'list' : (TYPES[config['jsonType.label'] ?? ''] ?? 'text');
+      const as = config.multivalued ? 'list' : (TYPES[config['jsonType.label'] ?? ''] ?? 'text');
       return kind === 'usermodel-attribute' ? { from: `attributes.${attribute}`, as } : undefined;
     }
     default:
@@ -171,11 +174,11 @@ function sourceOf(
 }
 
 /** Without a setting of its own, /userinfo follows the ID token. */
-function targetsOf(config: Settings): ClaimTarget[] {
+function targetsOf(config: MapperConfig): ClaimTarget[] {
   const flags = {
     id_token: config['id.token.claim'],
     access_token: config['access.token.claim'],
     userinfo: config['userinfo.token.claim'] ?? config['id.token.claim'],
   };
-  return (Object.keys(flags) as ClaimTarget[]).filter((target) => String(flags[target]) === 'true');
+  return (Object.keys(flags) as ClaimTarget[]).filter((target) => flags[target]);
 }

@@ -1,5 +1,8 @@
+import type { Remark } from '../actions.js';
 import { connectionId, secretOf, type ConnectionRecord } from './connection-parts.js';
-import type { IdentityProvider, Realm, Remark } from './representations.js';
+import type { Flows } from './flows.js';
+import type { IdentityProvider } from './format/providers.js';
+import type { Realm } from './format/realm.js';
 
 const FIELDS = new Map(Object.entries({ email: 'email', firstName: 'given_name', lastName: 'family_name' }));
 
@@ -7,29 +10,35 @@ const FIELDS = new Map(Object.entries({ email: 'email', firstName: 'given_name',
 export function convertProvider(
   provider: IdentityProvider,
   realm: Realm,
+  flows: Flows,
   remark: Remark,
 ): ConnectionRecord | undefined {
   const { alias, config = {} } = provider;
   const kind = kindOf(provider);
-  if (typeof kind === 'string') return void remark(`left out: ${kind}`);
+  if (typeof kind === 'string') return void remark('recreate', `left out: ${kind}`);
   // Without them the connection would let in more people than the provider did.
-  if (provider.linkOnly || config.filteredByClaim === 'true') {
+  if (provider.linkOnly || config.filteredByClaim) {
     return void remark(
+      'recreate',
       'left out: it restricts who may sign in, in a way that we lack. Set it up again as a connection',
     );
   }
   const id = connectionId(alias);
-  remark(
-    `is disabled. Register the redirect URI <issuer>/sign-in/upstream/${id}/callback at the provider, and enable it`,
-  );
-  if (provider.postBrokerLoginFlowAlias)
-    remark('post-login flow left out. If it demanded a second factor, use require_mfa');
+  const callback = `<issuer>/sign-in/upstream/${id}/callback`;
+  if (provider.enabled === false) remark('none', 'was disabled in Keycloak, and is here');
+  else remark('connect', `is disabled. Register the redirect URI ${callback} at the provider, and enable it`);
+  const flow = provider.firstBrokerLoginFlowAlias ?? realm.firstBrokerLoginFlow ?? 'first broker login';
+  const createsUsers = flows.createsUsers(flow, remark);
+  if (!createsUsers)
+    remark(
+      'connect',
+      `admits only existing users (create_users is false), since its first-login flow ${flow} did not make an account for everyone. Add people before they sign in`,
+    );
   const [claims, attributes] = [new Map<string, string>(), new Map<string, string>()];
   for (const mapper of (realm.identityProviderMappers ?? []).filter((one) => one.identityProviderAlias === alias)) {
     const { claim, 'user.attribute': ours } = mapper.config ?? {};
-    if (mapper.identityProviderMapper !== 'oidc-user-attribute-idp-mapper' || !claim || !ours) {
-      remark(`mapper ${mapper.name} left out. Use group_mappings, and give roles to groups`);
-    } else (FIELDS.has(ours) ? claims : attributes).set(FIELDS.get(ours) ?? ours, claim);
+    if (!claim || !ours) remark('connect', `mapper ${mapper.name} left out: it does not name a claim and an attribute`);
+    else (FIELDS.has(ours) ? claims : attributes).set(FIELDS.get(ours) ?? ours, claim);
   }
   return {
     id,
@@ -45,7 +54,8 @@ export function convertProvider(
       scope: config.defaultScope
         ? [...new Set(['openid', ...config.defaultScope.trim().split(/\s+/)])].join(' ')
         : undefined,
-      show_button: provider.hideOnLogin !== true && config.hideOnLoginPage !== 'true',
+      show_button: !provider.hideOnLogin && !config.hideOnLoginPage,
+      create_users: createsUsers ? undefined : false,
       claims: Object.fromEntries(claims),
       custom_attributes: Object.fromEntries(attributes),
     },
@@ -53,7 +63,7 @@ export function convertProvider(
 }
 
 /** The settings that say which provider it is, or else why it cannot be carried over. */
-function kindOf({ providerId = '', config = {} }: IdentityProvider): object | string {
+function kindOf({ providerId, config = {} }: IdentityProvider): object | string {
   if (providerId === 'google') {
     const domains = (config.hostedDomain ?? '')
       .toLowerCase()
@@ -63,8 +73,6 @@ function kindOf({ providerId = '', config = {} }: IdentityProvider): object | st
       ? { preset: 'google', domains }
       : 'it admits every Google account. Add a connection for your Workspace domains';
   }
-  if (!['oidc', 'keycloak-oidc'].includes(providerId))
-    return `only OpenID Connect providers are supported, and this is ${providerId}`;
   if (!config.issuer) return 'it names no issuer. Set it up again as a connection';
   if (config.clientAuthMethod?.endsWith('_jwt'))
     return 'it authenticates by a JWT. Add a connection with a client secret';

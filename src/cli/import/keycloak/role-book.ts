@@ -1,11 +1,8 @@
-import {
-  isKeycloaksOwn,
-  type KeycloakGroup,
-  type KeycloakRole,
-  type Realm,
-  type Remark,
-  type RoleHolder,
-} from './representations.js';
+import { roleName } from '../../../domain/apis/names.js';
+import type { RemarkOn } from '../actions.js';
+import { isKeycloaksOwn, type Realm } from './format/realm.js';
+import type { KeycloakRole, RoleHolder } from './format/roles.js';
+import { GroupTree } from './group-tree.js';
 
 /** As in claim mappings: the role `refund` of the client `billing` becomes `billing::refund`. */
 const MARK = '::';
@@ -14,40 +11,40 @@ interface Known extends KeycloakRole {
   client?: string;
 }
 
-export interface FlatGroup {
-  name: string;
-  group: KeycloakGroup;
-  /** Its own, and those of the groups above it. */
-  holders: RoleHolder[];
-}
-
-/** A realm's roles and groups without their nesting, which Grantkeep does not have. */
+/** A realm's roles without their nesting, which Grantkeep does not have. */
 export class RoleBook {
-  readonly groups = new Map<string, FlatGroup>();
+  readonly groups: GroupTree;
+  /** The names here of each client's roles. */
+  readonly byClient = new Map<string, string[]>();
   private readonly known = new Map<string, Known>();
+  private readonly remarked = new Set<string>();
 
-  constructor(private readonly realm: Realm) {
+  constructor(
+    private readonly realm: Realm,
+    private readonly remarkOn: RemarkOn,
+  ) {
     for (const role of realm.roles?.realm ?? []) this.known.set(keyOf(undefined, role.name), role);
     for (const [client, roles] of Object.entries(realm.roles?.client ?? {})) {
       for (const role of roles) this.known.set(keyOf(client, role.name), { ...role, client });
+      this.byClient.set(
+        client,
+        roles.flatMap(({ name }) => this.nameOf({ client, name }) ?? []),
+      );
     }
-    this.addGroups(realm.groups ?? [], '', []);
+    this.groups = new GroupTree(realm.groups ?? [], remarkOn);
   }
 
   /** Every role that can be carried over. */
-  records(remarkOn: (role: string) => Remark): { name: string; description?: string }[] {
+  records(): { name: string; description?: string }[] {
     return [...this.known.values()].flatMap((role) => {
-      if (this.isKeycloaks(role)) return [];
       const name = this.nameOf(role);
-      if (name === undefined) {
-        remarkOn(role.name)(`left out: ${MARK} in a name sets a client's roles apart here. Rename it in Keycloak`);
-        return [];
-      }
-      const parts = this.rolesOf([
-        role.client ? { clientRoles: { [role.client]: [role.name] } } : { realmRoles: [role.name] },
-      ]);
+      if (name === undefined) return [];
+      const parts = this.rolesOf([{ realmRoles: role.composites?.realm, clientRoles: role.composites?.client }]);
       if (parts.some((part) => ![name, 'offline_access', 'uma_authorization'].includes(part))) {
-        remarkOn(name)('is composite. Those who hold it now got its parts too. From now on, give them through a group');
+        this.remarkOn(`role ${name}`)(
+          'tighten',
+          'is composite. Those who hold it now got its parts too, and keep them if it is taken away. From now on, give them through a group',
+        );
       }
       return { name, description: wording(role.description) };
     });
@@ -55,23 +52,12 @@ export class RoleBook {
 
   /** All that the holders have, with the parts of each composite. */
   rolesOf(holders: RoleHolder[]): string[] {
-    return this.expand(holders).flatMap((role) => (this.isKeycloaks(role) ? [] : (this.nameOf(role) ?? [])));
-  }
-
-  ofClient(clientId: string): string[] {
-    return [...this.known.values()].flatMap(
-      (role) => (role.client === clientId && !this.isKeycloaks(role) && this.nameOf(role)) || [],
-    );
+    return this.expand(holders).flatMap((role) => this.nameOf(role) ?? []);
   }
 
   /** Whether they could manage Keycloak itself. */
   administer(holders: RoleHolder[]): boolean {
     return this.expand(holders).some((role) => this.isKeycloaks(role) && !['account', 'broker'].includes(role.client!));
-  }
-
-  /** The holder with the groups that they are in. */
-  withGroups(holder: RoleHolder & { groups?: string[] }): RoleHolder[] {
-    return [holder, ...(holder.groups ?? []).flatMap((path) => this.groups.get(groupName(path))?.holders ?? [])];
   }
 
   private expand(holders: RoleHolder[]): Known[] {
@@ -92,34 +78,32 @@ export class RoleBook {
   }
 
   private isKeycloaks({ client }: Known): boolean {
-    return client !== undefined && isKeycloaksOwn(this.realm, client);
+    return client !== undefined && isKeycloaksOwn(this.realm.realm, client);
   }
 
-  /** Nothing for a role that would pass for another client's. */
-  private nameOf({ client, name }: Known): string | undefined {
-    if (client === undefined) return name.includes(MARK) ? undefined : name;
-    return (client + MARK).indexOf(MARK) < client.length ? undefined : client + MARK + name;
+  /** Nothing for one of Keycloak's own, or for a role that would pass for another client's or has no name that fits. */
+  private nameOf(role: Known): string | undefined {
+    if (this.isKeycloaks(role)) return undefined;
+    const { client } = role;
+    const name = client === undefined ? role.name : client + MARK + role.name;
+    const isForged = name.indexOf(MARK) !== (client?.length ?? -1);
+    const complaint = isForged ? `has ${MARK}, which sets a client's roles apart here` : roleName.check(name);
+    if (complaint === undefined) return name;
+    if (this.remarked.size < this.remarked.add(name).size)
+      this.remarkOn(`role ${name}`)('recreate', `left out: its name ${complaint}. Rename it in Keycloak`);
+    return undefined;
   }
-
-  private addGroups(groups: KeycloakGroup[], prefix: string, above: RoleHolder[]): void {
-    for (const group of groups) {
-      const [name, holders] = [prefix + group.name, [...above, group]];
-      this.groups.set(name, { name, group, holders });
-      this.addGroups(group.subGroups ?? [], `${name}/`, holders);
-    }
-  }
-}
-
-/** Newer versions write a slash in a name as `~/`. */
-export function groupName(path: string): string {
-  return path.replace(/^\//, '').replaceAll('~/', '/');
 }
 
 /** Text for people to read. `${…}` is a key into Keycloak's own translations. */
 export function wording(text: string | undefined): string | undefined {
   return text?.startsWith('${')
     ? undefined
-    : text?.replace(/\s+/g, ' ').trim().slice(0, 200).toWellFormed() || undefined;
+    : text
+        ?.replace(/[\s\p{Cc}]+/gu, ' ')
+        .slice(0, 200)
+        .trim()
+        .toWellFormed() || undefined;
 }
 
 function keyOf(client: string | undefined, name: string): string {

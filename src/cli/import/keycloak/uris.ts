@@ -1,5 +1,6 @@
 import { redirectUriProblem } from '../../../domain/clients/redirect-uri.js';
-import type { KeycloakClient, Remark } from './representations.js';
+import type { Remark } from '../actions.js';
+import type { KeycloakClient } from './format/clients.js';
 
 export interface Uris {
   redirect_uris: string[];
@@ -16,7 +17,8 @@ export function convertUris(client: KeycloakClient, redirects: boolean, remark: 
     [...new Set(uris)].filter((uri) => {
       const problem = redirectUriProblem(uri);
       const fault = uri.includes('*') ? 'holds a wildcard' : problem;
-      if (problem) remark(`${uri} left out of ${field}: it ${fault}. Add the URIs that the app really uses`);
+      if (problem)
+        remark('update_app', `${uri} left out of ${field}: it ${fault}. Add the URIs that the app really uses`);
       return !problem;
     });
   const given = redirects ? (client.redirectUris ?? []).filter(Boolean).map(absolute) : [];
@@ -47,7 +49,10 @@ function originsOf({ webOrigins }: KeycloakClient, redirectUris: string[], remar
     // The console's default for a client with no root URL, which matches no origin in Keycloak either.
     if (entry === '/*' || entry === '') return [];
     if (originOf(entry).length === 0)
-      remark(`${entry} left out of allowed_origins: it is not one origin. Add each that calls from a browser`);
+      remark(
+        'update_app',
+        `${entry} left out of allowed_origins: it is not one origin. Add each that calls from a browser`,
+      );
     return originOf(entry);
   });
   return [...new Set(origins)];

@@ -29,15 +29,25 @@ const SPELLINGS: Record<string, string> = {
   'address.country': 'country',
 };
 
+/** These give a field only where no other column does, as "Mobile" beside "Phone". */
+const SECOND_CHOICES: Record<string, string> = {
+  email: 'workemailaddress emailwork emailaddresswork companyemail corporateemail officeemail useremail',
+  phone_number:
+    'mobile mobilephone mobilenumber mobilephonenumber cell cellphone businessphone officephone tel handy mobil 手机 手机号',
+  password_salt: 'salt passwordsalt',
+};
+
 export const IGNORED = 'ignore';
 const MAX_COLUMNS = 1000;
 
-const FIELDS = new Map(
-  Object.entries(SPELLINGS).flatMap(([field, names]) => names.split(' ').map((name) => [name, field] as const)),
-);
+const [FIELDS, SECOND_FIELDS] = [byName(SPELLINGS), byName(SECOND_CHOICES)];
+
+function byName(spellings: Record<string, string>): Map<string, string> {
+  return new Map(Object.entries(spellings).flatMap(([field, names]) => names.split(' ').map((name) => [name, field])));
+}
 
 export function isField(name: string): boolean {
-  return Object.hasOwn(SPELLINGS, name) || name === IGNORED || /^attributes\..+/.test(name);
+  return Object.hasOwn({ ...SPELLINGS, ...SECOND_CHOICES }, name) || name === IGNORED || /^attributes\..+/.test(name);
 }
 
 function plain(header: string): string {
@@ -47,6 +57,11 @@ function plain(header: string): string {
     .replace(/[^\p{L}\p{N}]/gu, '');
 }
 
+/** Forms add hints, as in "Email (required)". */
+function withoutHint(header: string): string {
+  return plain(header.replace(/[([](required|optional)[)\]]/i, ''));
+}
+
 /** Says which field each column feeds, if any. What the admin has `chosen` comes first. */
 export function fieldsFor(headers: string[], chosen: Record<string, string> = {}): (string | undefined)[] {
   const choices = Object.entries(chosen);
@@ -54,10 +69,13 @@ export function fieldsFor(headers: string[], chosen: Record<string, string> = {}
     const name = plain(header);
     const choice = choices.find(([one]) => one === header.trim()) ?? choices.find(([one]) => plain(one) === name);
     const attribute = /^attributes?\.(.+)$/i.exec(header.trim())?.[1];
-    // Forms add hints, as in "Email (required)".
-    const known = FIELDS.get(name) ?? FIELDS.get(plain(header.replace(/[([](required|optional)[)\]]/i, '')));
+    const known = FIELDS.get(name) ?? FIELDS.get(withoutHint(header));
     return choice?.[1] ?? (attribute === undefined ? known : `attributes.${attribute}`);
   });
+  for (const [at, header] of headers.entries()) {
+    const field = fields[at] === undefined ? SECOND_FIELDS.get(withoutHint(header)) : undefined;
+    if (field && !fields.includes(field)) fields[at] = field;
+  }
   // "User ID" is what people sign in with, unless another column is.
   const standIn = fields.includes('username') ? 'id' : 'username';
   return fields.map((field, at) => field ?? (['userid', 'uid'].includes(plain(headers[at]!)) ? standIn : undefined));

@@ -12,6 +12,8 @@ export interface Reading {
   file: TextFile;
   /** The admin's own choices, from a column's name to a field. */
   columns?: Record<string, string>;
+  /** The admin's own words for a status, in lower case, and whether each enables. */
+  statuses?: Map<string, boolean>;
   report: Report;
 }
 

@@ -1,4 +1,5 @@
 import { IGNORED } from './columns.js';
+import type { Reading } from './rows.js';
 
 type Fields = Record<string, unknown>;
 
@@ -11,31 +12,50 @@ const ACTIVE = new Set('active enabled aktiv'.split(' '));
 const INACTIVE = new Set('inactive disabled terminated suspended deactivated blocked locked inaktiv'.split(' '));
 const NOTHING = new Set(['', 'NULL', 'null', '\\N', 'N/A', 'n/a', '#N/A', '-']);
 
+const SHA_BY_BYTES: Record<number, number> = { 20: 1, 32: 256, 48: 384, 64: 512 };
+
 /** So many systems call their column of hashes "password" that one must never be taken for the password itself. */
 const HASH_LIKE =
   /^(\{[\w@-]+\}.|\$[\w-]+\$.*\$|\$[PH]\$.{31}$|(pbkdf2|scrypt|argon2|bcrypt|sha\d+|md5)[\w:]*\$|[\da-f]{32}([\da-f]{8})*$)/i;
 
 /** Makes a user of one row's values. Gives every complaint instead, if there are any. */
-export function toUser(fields: (string | undefined)[], values: unknown[]): { user: Fields; complaints: string[] } {
+export function toUser(
+  fields: (string | undefined)[],
+  values: unknown[],
+  statuses?: Reading['statuses'],
+): { user: Fields; complaints: string[] } {
   const user: Fields = {};
   const complaints: string[] = [];
   for (const [at, field] of fields.entries()) {
     if (field === undefined || field === IGNORED) continue;
     try {
       const value = tidy(field, values[at]);
-      if (value !== undefined) Object.assign(user, readInto(user, field, value));
+      if (value !== undefined) Object.assign(user, readInto(user, field, value, statuses));
     } catch (error) {
       if (!(error instanceof BadValue)) throw error;
       complaints.push(`${field}: ${error.message}`);
     }
   }
-  if (!fields.includes('username')) user.username = user.email;
-  return { user, complaints };
+  // With no such column the server goes by the address. An empty cell is more likely a slip.
+  if (fields.includes('username') && user.username === undefined && complaints.length === 0)
+    complaints.push('username: is required');
+  const { password_salt, ...rest } = user;
+  return { user: typeof password_salt === 'string' ? withSalt(rest, password_salt) : rest, complaints };
+}
+
+/** A bare digest and the salt from its own column, as one hash. The digest's length tells which SHA it is. */
+function withSalt({ password, ...user }: Fields, salt: string): Fields {
+  const given = user.password_hash ?? password;
+  const text = typeof given === 'string' ? given.trim() : '';
+  const digest = Buffer.from(text, /^[\da-f]+$/i.test(text) ? 'hex' : 'base64');
+  const bits = /^[\w+/-]+=*$/.test(text) ? SHA_BY_BYTES[digest.length] : undefined;
+  // Beside a salt, even a column named "password" holds a hash.
+  return { ...user, password_hash: bits ? `sha${bits}$${salt}$${digest.toString('hex')}` : given };
 }
 
 function tidy(field: string, value: unknown): unknown {
   if (typeof value !== 'string') return value ?? undefined;
-  if (field === 'password') return NOTHING.has(value.trim()) ? undefined : value;
+  if (field === 'password' || field === 'password_salt') return NOTHING.has(value.trim()) ? undefined : value;
   const text = value
     .replaceAll('\u200b', '')
     .trim()
@@ -46,18 +66,20 @@ function tidy(field: string, value: unknown): unknown {
   return text === '' || (NOTHING.has(text) && !mustBeRead) ? undefined : text;
 }
 
-function readInto(user: Fields, field: string, value: unknown): Fields {
+function readInto(user: Fields, field: string, value: unknown, statuses: Reading['statuses']): Fields {
   const text = typeof value === 'string' ? value : undefined;
   const [, parent, member = ''] = /^(attributes|address)\.(.+)$/.exec(field) ?? [];
   if (parent)
     return { [parent]: { ...(user[parent] as Fields), [member]: parent === 'address' ? textOf(value) : value } };
   switch (field) {
-    case 'enabled':
     case 'email_verified':
     case 'must_change_password':
-      return { [field]: flagOf(value, field === 'enabled') };
+      return { [field]: flagOf(value) };
+    case 'enabled':
     case 'disabled':
-      return { enabled: !flagOf(value, false) };
+      return { enabled: isEnabled(value, field, statuses) };
+    case 'password_salt':
+      return { password_salt: String(value) };
     case 'groups':
     case 'roles':
       return { [field]: listOf(value) };
@@ -87,11 +109,25 @@ function textOf(value: unknown): unknown {
   );
 }
 
-function flagOf(value: unknown, isStatus: boolean): boolean {
-  const word = typeof value === 'object' ? '' : String(value).toLowerCase();
-  if (YES.has(word) || (isStatus && ACTIVE.has(word))) return true;
-  if (NO.has(word) || (isStatus && INACTIVE.has(word))) return false;
-  throw new BadValue(`"${word.slice(0, 50)}" is neither yes nor no. Write true or false`);
+function flagOf(value: unknown, advice: string = 'Write true or false'): boolean {
+  const word = wordOf(value);
+  if (YES.has(word) || NO.has(word)) return YES.has(word);
+  throw new BadValue(`"${word.slice(0, 50)}" is neither yes nor no. ${advice}`);
+}
+
+/** Whether "On Leave" lets someone in is the admin's to say. */
+function isEnabled(value: unknown, field: 'enabled' | 'disabled', statuses: Reading['statuses']): boolean {
+  const word = wordOf(value);
+  const chosen = statuses?.get(word);
+  if (chosen !== undefined) return chosen;
+  if (field === 'enabled' && (ACTIVE.has(word) || INACTIVE.has(word))) return ACTIVE.has(word);
+  const status = typeof value === 'object' ? 'STATUS' : String(value).slice(0, 50);
+  const advice = `To map this status, add --status "${status}=disabled" or --status "${status}=enabled"`;
+  return flagOf(value, advice) === (field === 'enabled');
+}
+
+export function wordOf(value: unknown): string {
+  return typeof value === 'object' ? '' : String(value).toLowerCase().replace(/\s+/g, ' ');
 }
 
 /** Commas separate only where nothing else does, so that a name can hold one. */

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Database } from '../../../platform/database/database.js';
+import { fold } from '../../../platform/database/paging.js';
 import { InvalidInput } from '../../../platform/errors.js';
 import type { Connection } from '../../federation/connection.entity.js';
 import { Connections } from '../../federation/connections.js';
@@ -9,6 +10,7 @@ import { Users } from '../../users/users.js';
 import { attempt } from '../rehearsal.js';
 import type { IdentityBatchInput } from './import-input.js';
 import type { ImportResult } from './import-protocol.js';
+import { inSlices } from './in-slices.js';
 
 type Tie = IdentityBatchInput['identities'][number];
 
@@ -22,27 +24,35 @@ export class IdentityImport {
     private readonly users: Users,
   ) {}
 
-  run({ identities }: IdentityBatchInput): Promise<ImportResult> {
-    return this.database.transaction(async () => {
-      const result: ImportResult = { created: 0, updated: 0, unchanged: 0, problems: [] };
-      const connections = await this.connections.all();
-      for (const [index, tie] of identities.entries()) {
-        const connection = connections.find(({ id }) => id === tie.connection_id);
-        const problems = await attempt(this.database, async () => result[await this.add(tie, connection)]++);
-        result.problems.push(
-          ...problems.map(({ message }) => ({ collection: 'identities', index, message, refused: true })),
-        );
-      }
-      return result;
+  async run({ identities }: IdentityBatchInput): Promise<ImportResult> {
+    const connections = new Map((await this.connections.all()).map((connection) => [connection.id, connection]));
+    const outcomes = await inSlices(this.database, identities, async (tie) => {
+      let outcome: 'created' | 'unchanged' | undefined;
+      const add = async (): Promise<unknown> => (outcome = await this.add(tie, connections.get(tie.connection_id)));
+      const problems = await attempt(this.database, add);
+      return { outcome, problems };
     });
+    const result: ImportResult = { created: 0, updated: 0, unchanged: 0, problems: [] };
+    for (const [index, { outcome, problems }] of outcomes.entries()) {
+      if (outcome) result[outcome]++;
+      for (const { message } of problems)
+        result.problems.push({ collection: 'identities', index, message, refused: true });
+    }
+    return result;
   }
 
-  private async add({ user_id, ...key }: Tie, connection: Connection | undefined): Promise<'created' | 'unchanged'> {
+  private async add(
+    { user_id, username, ...key }: Tie,
+    connection: Connection | undefined,
+  ): Promise<'created' | 'unchanged'> {
     if (!connection || connection.type === 'scim')
       throw InvalidInput.of('connection_id', 'there is no such directory or provider');
     if ((await this.identities.find(key.connection_id, key.subject))?.user_id === user_id) return 'unchanged';
     const person = await this.users.lock(user_id);
     if (!person) throw InvalidInput.of('user_id', 'no one here has their id');
+    // The ids of two systems may meet by chance, and the tie would hand a stranger this account.
+    if (username !== undefined && fold(username) !== person.username_key)
+      throw InvalidInput.of('user_id', 'someone else here has their id');
     if (holdsAdminRole(person)) throw InvalidInput.of('user_id', 'they are an admin here');
     await this.identities.link(key, user_id, connection.type === 'ldap');
     return 'created';

@@ -17,6 +17,8 @@ const totp = is.record(
   ['secret'],
 );
 
+export const totpList = is.listOf(totp, 10);
+
 const passwordHash = is.text(MAX_PASSWORD_LENGTH, (value) => {
   if (value === CLEAR_MARK) return 'must not be an empty password';
   return value.startsWith(CLEAR_MARK) ? undefined : foreignHashProblem(value);
@@ -29,8 +31,11 @@ export class ImportedUser extends UserInput {
   @OptionalField(passwordHash, 'Their present password, as another system stored it.')
   password_hash?: string;
 
-  @OptionalField(is.listOf(totp, 10), 'The secrets that their authenticator apps hold.')
+  @OptionalField(totpList, 'The secrets that their authenticator apps hold.')
   totp?: (Pick<TotpSecret, 'secret'> & Partial<TotpSecret> & { name?: string })[];
+
+  @OptionalField(is.flag, 'Disables them, unless the record or this server has their address as verified.')
+  require_verified_email?: boolean;
 }
 
 /** Each record is checked later and by itself, so that one answer can name every bad one. */
@@ -56,7 +61,10 @@ export class UserBatchInput extends ImportInput {
   @OptionalField(is.flag, 'Import a person without an optional field that is refused, instead of leaving them out.')
   partial?: boolean;
 
-  @Field(records(BATCH_LIMITS.users), 'The fields of a user, and password, password_hash or totp.')
+  @Field(
+    records(BATCH_LIMITS.users),
+    'The fields of a user, and password, password_hash, totp or require_verified_email. With no username, the address picks the person.',
+  )
   users!: Record<string, unknown>[];
 }
 
@@ -71,6 +79,6 @@ export class SetupImportInput extends ImportInput {
 const identity = { user_id: is.text(255), connection_id: is.text(64), subject: is.text(255) };
 
 export class IdentityBatchInput {
-  @Field(is.listOf(is.record(identity, Object.keys(identity)), BATCH_LIMITS.users))
-  identities!: Record<keyof typeof identity, string>[];
+  @Field(is.listOf(is.record({ ...identity, username: is.text(254) }, Object.keys(identity)), BATCH_LIMITS.users))
+  identities!: (Record<keyof typeof identity, string> & { username?: string })[];
 }

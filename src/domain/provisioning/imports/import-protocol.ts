@@ -13,6 +13,8 @@ export interface ImportProblem {
   message: string;
   /** The record was left out. Otherwise it was taken, or was there already, and this is a remark about it. */
   refused: boolean;
+  /** What is here now keeps out fewer people than the record would have. */
+  looser?: boolean;
 }
 
 export interface ImportResult {

@@ -1,6 +1,5 @@
 import { setImmediate as yieldTurn } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
-import { batchesOf } from '../../../platform/batches.js';
 import { Database } from '../../../platform/database/database.js';
 import { fold } from '../../../platform/database/paging.js';
 import { Conflict } from '../../../platform/errors.js';
@@ -15,13 +14,11 @@ import { GroupInput, type UserInput } from '../../users/user-input.js';
 import { Users } from '../../users/users.js';
 import { attempt } from '../rehearsal.js';
 import type { ImportedUser, UserBatchInput } from './import-input.js';
-import { clearPasswordOf, type ImportResult } from './import-protocol.js';
+import { clearPasswordOf, type ImportProblem, type ImportResult } from './import-protocol.js';
 import { ImportedGroups } from './imported-groups.js';
+import { inSlices } from './in-slices.js';
 import { changesTo } from './user-changes.js';
 import { UserScreening, type Candidate } from './user-screening.js';
-
-/** A change takes many statements for each person, where creation takes a few for all. */
-const CHANGES_PER_COMMIT = 10;
 
 interface Write extends Candidate {
   /** They have no way to sign in yet, and the record brings one. */
@@ -55,11 +52,11 @@ export class UserImport {
     await this.createGroupsAndRoles(batch.source, writes);
     await yieldTurn();
     await this.create(newcomers);
-    for (const some of batchesOf(known, CHANGES_PER_COMMIT)) {
-      await yieldTurn();
-      const refusals = await this.changeAll(some);
-      result.updated -= refusals.length;
-      problems.push(...refusals);
+    await yieldTurn();
+    for (const refusal of await inSlices(this.database, known, (write) => this.tryChange(write))) {
+      if (!refusal) continue;
+      if (refusal.refused) result.updated--;
+      problems.push(refusal);
     }
     return result;
   }
@@ -85,14 +82,18 @@ export class UserImport {
 
   private async createGroupsAndRoles(source: string, writes: Write[]): Promise<void> {
     const wanted = [...new Set(writes.flatMap(({ input }) => input.roles ?? []))];
-    const { roles } = await this.users.assignable([], wanted);
-    for (const name of wanted) if (!roles.includes(name)) await this.roles.create({ name });
-    const ids = new Map<string, string>();
+    const known = new Set((await this.users.assignable([], wanted)).roles);
+    const newRoles = wanted.filter((name) => !known.has(name));
+    await inSlices(this.database, newRoles, (name) => this.roles.create({ name }));
+    // Reversed, so that the first spelling of a name is the one that stays.
+    const names = new Map(
+      writes.flatMap(({ newGroups }) => newGroups.map((name) => [fold(name), name] as const)).reverse(),
+    );
+    const made = await inSlices(this.database, [...names.values()], (name) =>
+      this.groups.create(source, parseInput(GroupInput, { name })),
+    );
+    const ids = new Map(made.map(({ name_key, id }) => [name_key, id]));
     for (const { input, newGroups } of writes) {
-      for (const name of newGroups) {
-        if (!ids.has(fold(name)))
-          ids.set(fold(name), (await this.groups.create(source, parseInput(GroupInput, { name }))).id);
-      }
       input.groups = input.groups?.map((group) => (newGroups.includes(group) ? ids.get(fold(group))! : group));
     }
   }
@@ -108,16 +109,16 @@ export class UserImport {
     });
   }
 
-  private changeAll(writes: Write[]): Promise<ImportResult['problems']> {
-    return this.database.transaction(async () => {
-      const refusals: ImportResult['problems'] = [];
-      for (const write of writes) {
-        const [problem] = await attempt(this.database, () => this.change(write));
-        const message = problem && `${problem.field}: ${problem.message}`;
-        if (message) refusals.push({ collection: 'users', index: write.index, message, refused: true });
-      }
-      return refusals;
-    });
+  /** Someone whom the record disables is disabled, whatever else in it is refused. */
+  private async tryChange(write: Write): Promise<ImportProblem | undefined> {
+    const [problem] = await attempt(this.database, () => this.change(write));
+    if (!problem) return undefined;
+    const { index, input, person } = write;
+    const disabling = { ...write, equip: false, input: { username: input.username, enabled: false } };
+    const mustDisable = input.enabled === false && person!.enabled;
+    const disabled = mustDisable && (await attempt(this.database, () => this.change(disabling))).length === 0;
+    const message = `${disabled ? 'was disabled, but not changed otherwise: ' : ''}${problem.field}: ${problem.message}`;
+    return { collection: 'users', index, message, refused: !disabled };
   }
 
   /** Decides again under the user's lock: they may have chosen a password or become an admin since the first look. */
@@ -142,7 +143,7 @@ export class UserImport {
   }
 }
 
-function profileOf({ password, password_hash, totp, ...profile }: ImportedUser): UserInput {
+function profileOf({ password, password_hash, totp, require_verified_email, ...profile }: ImportedUser): UserInput {
   return profile;
 }
 

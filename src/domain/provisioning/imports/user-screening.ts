@@ -2,22 +2,35 @@ import { Injectable } from '@nestjs/common';
 import { Config } from '../../../platform/config/config.js';
 import { fold } from '../../../platform/database/paging.js';
 import { InvalidInput, type FieldProblem } from '../../../platform/errors.js';
+import type { Rule } from '../../../platform/input/fields.js';
 import { parseInput } from '../../../platform/input/parse.js';
 import { isAdminRole } from '../../apis/built-in.js';
 import { assertStrong } from '../../credentials/password-policy.js';
 import { Identities } from '../../federation/identities.js';
 import type { Identity } from '../../federation/identity.entity.js';
 import type { Person } from '../../users/person.js';
+import { address, attributes, groupList, roleList } from '../../users/user-input.js';
 import { Users } from '../../users/users.js';
-import { ImportedUser, type UserBatchInput } from './import-input.js';
+import { fittingParts } from './fitting-parts.js';
+import { ImportedUser, totpList, type UserBatchInput } from './import-input.js';
 import { BATCH_LIMITS, clearPasswordOf, type ImportProblem } from './import-protocol.js';
 import { ImportedGroups, type Counterpart } from './imported-groups.js';
+
+/** The fields of which a partial import keeps the members that fit. */
+const DIVISIBLE = new Map<string, Rule>(
+  Object.entries({ attributes, address, groups: groupList, roles: roleList, totp: totpList }),
+);
+
+/** Without these, someone who was kept out would be let in. */
+const VITAL = ['username', 'enabled', 'require_verified_email'];
 
 /** A record that may be written. Its groups are ids, but for those that are yet to be made. */
 export interface Candidate {
   index: number;
   input: ImportedUser;
   newGroups: string[];
+  /** It has no username, so the address picks the person, or else becomes their username. */
+  byAddress: boolean;
   /** The same person, if they are here already. */
   person?: Person;
   /** They are not the import's to change. */
@@ -38,8 +51,9 @@ export class UserScreening {
     const findings = new Findings(batch.partial === true);
     const records: Candidate[] = [];
     for (const [index, record] of batch.users.entries()) {
-      const input = await this.read(record, index, findings);
-      if (input) records.push({ index, input, newGroups: [] });
+      const byAddress = (record.username ?? undefined) === undefined;
+      const input = await this.read(byAddress ? { ...record, username: record.email } : record, index, findings);
+      if (input) records.push({ index, input, newGroups: [], byAddress });
     }
     const inputs = records.map(({ input }) => input);
     assertWithinLimits(inputs);
@@ -53,6 +67,7 @@ export class UserScreening {
       const reason = record.person && whyLeftAlone(record.person, links);
       if (reason) findings.remark(record.index, `${reason}, so imports leave them as they are`);
       else assign(record, counterpartOf, findings);
+      if (!reason) disableUnverified(record, findings);
       record.leftAlone = reason !== undefined;
     }
     return { candidates: records.filter(({ index }) => !findings.refuses(index)), problems: findings.problems };
@@ -72,13 +87,16 @@ export class UserScreening {
       return input;
     } catch (error) {
       if (!(error instanceof InvalidInput)) throw error;
-      // Without `enabled`, someone who was locked out would be let in.
-      const isVital = (field: string): boolean =>
-        ['username', 'enabled'].includes(field) || !Object.hasOwn(record, field);
-      for (const problem of error.problems) findings[isVital(problem.field) ? 'refuse' : 'drop'](index, problem);
-      if (findings.refuses(index)) return undefined;
-      const rest = Object.entries(record).filter(([name]) => !error.problems.some(({ field }) => field === name));
-      return this.read(Object.fromEntries(rest), index, findings);
+      const rest = new Map(Object.entries(record));
+      for (const problem of error.problems) {
+        const { field } = problem;
+        const rule = findings.partial ? DIVISIBLE.get(field) : undefined;
+        const parts = rule && fittingParts(field, rest.get(field), rule);
+        if (VITAL.includes(field) || !rest.delete(field)) findings.refuse(index, problem);
+        else for (const one of parts?.problems ?? [problem]) findings.drop(index, one, field === 'totp');
+        if (parts?.problems.length) rest.set(field, parts.kept);
+      }
+      return findings.refuses(index) ? undefined : this.read(Object.fromEntries(rest), index, findings);
     }
   }
 }
@@ -87,7 +105,7 @@ class Findings {
   readonly problems: ImportProblem[] = [];
   private readonly refused = new Set<number>();
 
-  constructor(private readonly partial: boolean) {}
+  constructor(readonly partial: boolean) {}
 
   refuse(index: number, { field, message }: FieldProblem): void {
     this.refused.add(index);
@@ -95,13 +113,13 @@ class Findings {
   }
 
   /** For a part that a partial import can do without. */
-  drop(index: number, { field, message }: FieldProblem): void {
+  drop(index: number, { field, message }: FieldProblem, looser: boolean = false): void {
     if (!this.partial) return this.refuse(index, { field, message });
-    this.remark(index, `${field} left out: ${message}`);
+    this.remark(index, `${field} left out: ${message}`, looser);
   }
 
-  remark(index: number, message: string): void {
-    this.problems.push({ collection: 'users', index, message, refused: false });
+  remark(index: number, message: string, looser: boolean = false): void {
+    this.problems.push({ collection: 'users', index, message, refused: false, ...(looser && { looser }) });
   }
 
   refuses(index: number): boolean {
@@ -126,19 +144,20 @@ class Owners {
   }
 
   /** False if an earlier record of the batch has it. */
-  claim(kind: 'id' | 'login', key: string): boolean {
+  claim(kind: 'id' | 'login' | 'person', key: string): boolean {
     return this.claimed.size < this.claimed.add(`${kind} ${key}`).size;
   }
 }
 
-/** The username picks the person, and an id must agree: the ids of two systems may meet by chance. */
+/** The username picks the person, or else the address, and an id must agree: the ids of two systems may meet by chance. */
 function identify(record: Candidate, owners: Owners, findings: Findings): void {
   const { index, input } = record;
   const key = fold(input.username);
   const holder = owners.byLogin.get(key);
   const refuse = (field: string, message: string): void => findings.refuse(index, { field, message });
   if (!owners.claim('login', key)) return refuse('username', 'is in an earlier record too');
-  if (holder && holder.username_key !== key) return refuse('username', `is the mail address of ${holder.username}`);
+  if (holder && holder.username_key !== key && !record.byAddress)
+    return refuse('username', `is the mail address of ${holder.username}`);
   if (input.id !== undefined && holder?.id !== input.id) {
     const other = owners.byId.get(input.id);
     if (other) return refuse('id', `belongs to ${other.username}. If that is the same person, rename them first`);
@@ -146,6 +165,7 @@ function identify(record: Candidate, owners: Owners, findings: Findings): void {
     if (owners.clientIds.includes(input.id)) return refuse('id', 'is the id of a client');
     if (!owners.claim('id', input.id)) return refuse('id', 'is in an earlier record too');
   }
+  if (holder && !owners.claim('person', holder.id)) return refuse('username', 'is in an earlier record too');
   record.person = holder;
   const emailKey = input.email === undefined ? key : fold(input.email);
   if (emailKey === key) return;
@@ -156,6 +176,17 @@ function identify(record: Candidate, owners: Owners, findings: Findings): void {
     message: other ? `is taken by ${other.username}` : 'is in an earlier record too',
   });
   delete input.email;
+}
+
+function disableUnverified({ index, input, person }: Candidate, findings: Findings): void {
+  if (!input.require_verified_email || input.enabled === false || input.email_verified || person?.email_verified)
+    return;
+  input.enabled = false;
+  if (findings.refuses(index)) return;
+  findings.remark(
+    index,
+    'is disabled: they could not sign in until they verified their address. Check it, set email_verified, and enable them',
+  );
 }
 
 function whyLeftAlone({ id, roles }: Person, links: Identity[]): string | undefined {

@@ -13,14 +13,17 @@ import { parseInput } from '../../../platform/input/parse.js';
 import { View } from '../view.js';
 import { Runs } from './runs.js';
 
-const problem = record({ collection: text(20), index: count, message: text(2000), refused: flag });
+const problem = record({ collection: text(20), index: count, message: text(2000), refused: flag, looser: flag });
 
 @View('ImportResult')
 class ImportResultView implements ImportResult {
   @OutputField(count) created!: number;
   @OutputField(count) updated!: number;
   @OutputField(count) unchanged!: number;
-  @OutputField(listOf(problem, 100_000), 'A refused record was left out. The others were not held up by it.')
+  @OutputField(
+    listOf(problem, 100_000),
+    'A refused record was left out. The others were not held up by it. A looser one is here with less protection than it asked for.',
+  )
   problems!: ImportProblem[];
 }
 
