@@ -55,9 +55,9 @@ describe.skipIf(!chromiumPath)('people and their access in the console', () => {
   });
 
   test('one button ends all of a person’s access, and first says how much that is', async () => {
-    const user = await server.createUser();
+    const user = await server.createUser({ id: "f:0b9f5d1c:o'neil+1@example.com|x" });
     const tokens = [await server.codeTokens(client, user), await server.passwordTokens(client, user)];
-    await tab.visit(`/users/${user.id}/sessions`);
+    await tab.visit(`/users/${encodeURIComponent(user.id)}/sessions`);
     expect(await tab.confirm('End all access')).toContain('This affects 1 session, 2 authorizations and 1 app.');
     await tab.sees('Not signed in anywhere');
     for (const { access_token } of tokens) expect(await server.isActive(client, access_token)).toBe(false);

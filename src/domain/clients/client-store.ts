@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Like, type FindOperator } from 'typeorm';
+import { In, Like, type FindOperator } from 'typeorm';
 import { Database } from '../../platform/database/database.js';
 import { mapPage, readPage, searchKey, type Page, type PageRequest } from '../../platform/database/paging.js';
 import { searchPage } from '../../platform/database/searching.js';
@@ -20,6 +20,11 @@ export class ClientStore {
 
   find(clientId: string): Promise<Client | undefined> {
     return this.cache.get(clientId);
+  }
+
+  async existing(clientIds: string[]): Promise<string[]> {
+    const rows = clientIds.length === 0 ? [] : await this.rows.find({ client_id: In(clientIds) });
+    return rows.map(({ client_id }) => client_id);
   }
 
   async list(request: PageRequest): Promise<Page<Client>> {

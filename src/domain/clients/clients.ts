@@ -47,6 +47,11 @@ export class Clients implements OnModuleInit {
     return this.store.find(clientId);
   }
 
+  /** Those of the ids that a client has. */
+  existing(clientIds: string[]): Promise<string[]> {
+    return this.store.existing(clientIds);
+  }
+
   list(request: PageRequest): Promise<Page<Client>> {
     return this.store.list(request);
   }

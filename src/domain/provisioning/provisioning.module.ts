@@ -13,6 +13,7 @@ import { IdentityImport } from './imports/identity-import.js';
 import { ImportedGroup } from './imports/imported-group.entity.js';
 import { ImportedGroups } from './imports/imported-groups.js';
 import { SetupImport } from './imports/setup-import.js';
+import { SetupRecords } from './imports/setup-records.js';
 import { UserImport } from './imports/user-import.js';
 import { UserScreening } from './imports/user-screening.js';
 import { Installation } from './installation.entity.js';
@@ -29,7 +30,7 @@ const services = [FirstStart, People, Apps, Configuration, UserImport, SetupImpo
     CredentialsModule,
     FederationModule,
   ],
-  providers: [Collections, ImportedGroups, UserScreening, ...services],
+  providers: [Collections, ImportedGroups, SetupRecords, UserScreening, ...services],
   exports: services,
 })
 export class ProvisioningModule {}

@@ -62,6 +62,13 @@ function valueOf(person: Person, source: string): unknown {
   if (attribute !== undefined) return Object.hasOwn(person.attributes, attribute) ? person.attributes[attribute] : null;
   if (source === 'id') return person.id;
   if (source === 'group_paths') return person.groups.map(({ name }) => `/${name}`);
-  if (source === 'group_leaves') return person.groups.map(({ name }) => name.split('/').at(-1));
+  // As in Keycloak, ~/ is a slash within one name.
+  if (source === 'group_leaves')
+    return person.groups.map(({ name }) =>
+      name
+        .split(/(?<!~)\//)
+        .at(-1)!
+        .replaceAll('~/', '/'),
+    );
   return STANDARD_CLAIMS[source === 'username' ? 'preferred_username' : source]?.[1](person);
 }

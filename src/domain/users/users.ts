@@ -6,7 +6,6 @@ import { Database } from '../../platform/database/database.js';
 import { isDuplicateKey } from '../../platform/database/driver-errors.js';
 import { insertMany } from '../../platform/database/insert-many.js';
 import { matches, readPage, type Page, type PageRequest } from '../../platform/database/paging.js';
-import { readAll } from '../../platform/database/read-all.js';
 import { searchPage } from '../../platform/database/searching.js';
 import { assertVersion } from '../../platform/database/versions.js';
 import { Conflict, found, InvalidInput } from '../../platform/errors.js';
@@ -82,10 +81,8 @@ export class Users {
   }
 
   /** Those of `ids` that no user can have, because a client has them. */
-  async heldByClients(ids: string[]): Promise<string[]> {
-    const clients = ids.length === 0 ? [] : await readAll((request) => this.clients.list(request));
-    const held = new Set(clients.map(({ client_id }) => client_id));
-    return ids.filter((id) => held.has(id));
+  heldByClients(ids: string[]): Promise<string[]> {
+    return this.clients.existing(ids);
   }
 
   /** Those of the groups, by name or id, and of the roles that exist. */

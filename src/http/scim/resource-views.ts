@@ -19,7 +19,7 @@ export class ResourceViews {
   ) {}
 
   location(kind: Kind, id: string): string {
-    return this.issuer.url(`${SCIM_ROOT}${RESOURCE_TYPES[kind].endpoint}/${id}`);
+    return this.issuer.url(`${SCIM_ROOT}${RESOURCE_TYPES[kind].endpoint}/${encodeURIComponent(id)}`);
   }
 
   async render(scope: Scope, page: ScimResource[], selection: Selection): Promise<object[]> {
