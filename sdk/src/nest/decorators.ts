@@ -1,10 +1,9 @@
-import { createParamDecorator, SetMetadata, type ExecutionContext } from '@nestjs/common';
+import { createParamDecorator, SetMetadata, UseGuards, type ExecutionContext } from '@nestjs/common';
 import { Reflector } from '@nestjs/core';
 import { callerOf, type Caller } from '../http/authenticate.js';
 import { parseScopes } from '../scopes.js';
-
-export const SCOPES = Symbol('GrantkeepScopes');
-export const PUBLIC = Symbol('GrantkeepPublic');
+import { PUBLIC, SCOPES } from './marks.js';
+import { TransportGuard } from './transport-guard.js';
 
 /** The token must hold all of these, and those of any other `@Scopes()` on the route or its controller. */
 export function Scopes(...scopes: string[]): ClassDecorator & MethodDecorator {
@@ -14,6 +13,7 @@ export function Scopes(...scopes: string[]): ClassDecorator & MethodDecorator {
     // `SetMetadata` alone would let a second decorator erase the first one's demand.
     const earlier = new Reflector().get<string[] | undefined>(SCOPES, holder) ?? [];
     SetMetadata(SCOPES, [...earlier, ...needed])(holder);
+    UseGuards(TransportGuard)(holder);
   };
 }
 

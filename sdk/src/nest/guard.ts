@@ -6,7 +6,7 @@ import type { HttpRequest } from '../http/request.js';
 import { urlSetting } from '../settings.js';
 import { VerificationError } from '../verifier/errors.js';
 import { Verifier } from '../verifier/verifier.js';
-import { PUBLIC, SCOPES } from './decorators.js';
+import { markOf, SCOPES } from './marks.js';
 import { OPTIONS, type GrantkeepModuleOptions } from './options.js';
 
 /** Express's response and Fastify's reply have this in common. */
@@ -27,7 +27,7 @@ export class GrantkeepGuard implements CanActivate {
   }
 
   async canActivate(context: ExecutionContext): Promise<boolean> {
-    if (this.isPublic(context)) return true;
+    if (markOf(context.getHandler(), context.getClass()) === 'public') return true;
     // Other transports have no Authorization header, and a message could pose as a request.
     if (context.getType() !== 'http') return false;
 
@@ -43,14 +43,5 @@ export class GrantkeepGuard implements CanActivate {
       for (const [name, value] of Object.entries(headers)) http.getResponse<Reply>().header(name, value);
       throw new HttpException(body, status, { cause: error });
     }
-  }
-
-  /** The route's own word beats its controller's; where both marks stand together, `@Scopes()` wins. */
-  private isPublic(context: ExecutionContext): boolean {
-    for (const target of [context.getHandler(), context.getClass()]) {
-      if (this.reflector.get<unknown>(SCOPES, target)) return false;
-      if (this.reflector.get<unknown>(PUBLIC, target)) return true;
-    }
-    return false;
   }
 }

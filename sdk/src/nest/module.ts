@@ -2,8 +2,15 @@ import { Inject, Logger, Module, type DynamicModule, type OnApplicationShutdown 
 import { APP_GUARD } from '@nestjs/core';
 import { createVerifier } from '../verifier/create-verifier.js';
 import { Verifier } from '../verifier/verifier.js';
+import { FieldResolverCheck } from './field-resolver-check.js';
 import { GrantkeepGuard } from './guard.js';
-import { OPTIONS, type GrantkeepAsyncOptions, type GrantkeepModuleOptions, type GuardPlacement } from './options.js';
+import {
+  GLOBAL_GUARD,
+  OPTIONS,
+  type GrantkeepAsyncOptions,
+  type GrantkeepModuleOptions,
+  type GuardPlacement,
+} from './options.js';
 
 /** Not one that was passed in or put in by a test's override: those may serve other apps too. */
 const madeHere = new WeakSet<Verifier>();
@@ -25,10 +32,11 @@ export class GrantkeepModule implements OnApplicationShutdown {
       providers: [
         { provide: OPTIONS, useFactory, inject },
         { provide: Verifier, useFactory: verifierFor, inject: [OPTIONS] },
+        { provide: GLOBAL_GUARD, useValue: globalGuard },
         GrantkeepGuard,
-        ...(globalGuard ? [{ provide: APP_GUARD, useExisting: GrantkeepGuard }] : []),
+        ...(globalGuard ? [{ provide: APP_GUARD, useExisting: GrantkeepGuard }, FieldResolverCheck] : []),
       ],
-      exports: [OPTIONS, Verifier, GrantkeepGuard],
+      exports: [OPTIONS, GLOBAL_GUARD, Verifier, GrantkeepGuard],
     };
   }
 

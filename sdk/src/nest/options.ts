@@ -4,6 +4,7 @@ import type { VerifierOptions } from '../verifier/options.js';
 import type { Verifier } from '../verifier/verifier.js';
 
 export const OPTIONS = Symbol('GrantkeepModuleOptions');
+export const GLOBAL_GUARD = Symbol('GrantkeepGlobalGuard');
 
 /** The options of a verifier for the module to make and close, or a verifier that stays yours to close. */
 export type GrantkeepModuleOptions = (VerifierOptions | { verifier: Verifier }) & Pick<RequestOptions, 'publicUrl'>;
