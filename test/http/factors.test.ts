@@ -1,5 +1,6 @@
 import { decodeJwt } from 'jose';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { qrCodeUrl } from '../../src/http/pages/qr-code.js';
 import { MINUTE } from '../../src/platform/clock.js';
 import { unique } from '../support/api.js';
 import { enrolOn, userWithApp } from '../support/authenticator-app.js';
@@ -216,4 +217,13 @@ describe('a required factor', () => {
     ).toBe('invalid_grant');
     await expectEnrolment(user, client);
   });
+});
+
+test('the label in the QR code has one colon, whatever the company and the person are called', async () => {
+  await server.restart({ GRANTKEEP_COMPANY_NAME: 'Acme: Staff', GRANTKEEP_REQUIRE_MFA: 'false' });
+  const { agent } = await halfway(await server.createUser({ username: 'eu:mira' }));
+  const { dom } = await agent.open('/account/security/add');
+  const secret = dom.querySelector('#totp-key').text.replace(/\s/g, '');
+  const uri = `otpauth://totp/Acme%20Staff:eu%20mira?issuer=Acme%20Staff&secret=${secret}&algorithm=SHA1&digits=6&period=30`;
+  expect(dom.querySelector('.qr').getAttribute('src')).toBe(await qrCodeUrl(uri));
 });

@@ -41,8 +41,8 @@ export class Totp {
     const secret = this.open(user, ticket) ?? fresh;
     const uri = new TOTP({
       ...secret,
-      issuer: this.config.brand.name,
-      label: user.username.slice(0, 64).toWellFormed(),
+      issuer: withoutColons(this.config.brand.name),
+      label: withoutColons(user.username.slice(0, 64).toWellFormed()),
     });
     const sealed = this.vault.seal('totp-offer', { owner: ownerOf(user), secret });
     return { key: secret.secret, uri: uri.toString(), ticket: sealed };
@@ -91,6 +91,11 @@ export class Totp {
     const drift = totp.validate({ token, timestamp, window: 1 });
     return drift === null ? undefined : totp.counter({ timestamp }) + drift;
   }
+}
+
+/** Apps split the label into company and account at a colon, whether or not it is escaped. */
+function withoutColons(name: string): string {
+  return name.replace(/[\s:]*:[\s:]*/g, ' ').trim() || '-';
 }
 
 function ownerOf({ id, epoch }: User): string {
