@@ -51,7 +51,7 @@ export class Consents implements OnModuleInit {
       declined: [...unasked(earlier?.declined), ...asked.filter((scope) => !choice.scopes.includes(scope))],
       lifetime: choice.lifetime,
       granted_at: now,
-      expires_at: choice.lifetime === 0 ? null : now + choice.lifetime * SECOND,
+      expires_at: endOf(choice.lifetime, now, earlier),
     };
     await this.rows.upsert({ user_id, client_id }, consent, consent);
     await this.events.publish(ConsentGiven, {
@@ -76,6 +76,17 @@ export class Consents implements OnModuleInit {
   private live(consents: Consent[]): Consent[] {
     return consents.filter(({ expires_at }) => (expires_at ?? Infinity) > this.clock.now());
   }
+}
+
+function endOf(lifetime: number, now: number, earlier: Consent | undefined): number | null {
+  if (lifetime === 0) return null;
+  // The earlier end may come from a clock that is ahead. The same choice again must not pass for a shorter one.
+  return Math.max(now + lifetime * SECOND, earlier?.lifetime === lifetime ? earlier.expires_at! : 0);
+}
+
+/** Whether the person has said no to "Keep its access after you sign out". */
+export function declinesOffline(consent: Pick<Consent, 'declined'> | undefined): boolean {
+  return consent?.declined.includes('offline_access') === true;
 }
 
 /** Whether the person has already said yes or no to each of these scopes, and yes to at least one. */

@@ -70,7 +70,7 @@ export class Approvals {
       const assessment = await this.assessWith(catalog, request, { session, person });
       const consent = await this.settle(person, client, assessment, choice);
       const allowed = assessment.scopes.filter((scope) => consent?.scopes.includes(scope) ?? true);
-      const authorization = await this.authorizations.create(client, {
+      const granted = {
         user_id: person.id,
         grant_type: grantType,
         amr: session.amr,
@@ -78,8 +78,8 @@ export class Approvals {
         session_id: session.id,
         ends_at: consent?.expires_at ?? null,
         ...partAllowed(request, allowed, catalog),
-      });
-      return then(authorization);
+      };
+      return then(await this.authorizations.create(client, granted, consent));
     });
   }
 

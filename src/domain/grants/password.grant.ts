@@ -4,7 +4,7 @@ import { OAuthError } from '../../platform/oauth-error.js';
 import type { Parameters } from '../../platform/parameters.js';
 import { Apis } from '../apis/apis.js';
 import type { AuthenticatedClient } from '../clients/client.js';
-import { Consents } from '../consent/consents.js';
+import { Consents, declinesOffline } from '../consent/consents.js';
 import { MAX_PASSWORD_LENGTH } from '../credentials/password-policy.js';
 import { Login } from '../login/login.js';
 import type { Proof } from '../login/proof.js';
@@ -37,7 +37,7 @@ export class PasswordGrant implements Grant {
     const proof = await this.login.withPassword(username, password);
     if (!proof) throw wrongCredentials();
     const catalog = await this.apis.catalog();
-    const authorization = await this.database.transaction(async () => {
+    const { authorization, consent } = await this.database.transaction(async () => {
       const person = await this.signedIn(client, proof);
       // No page asks the person here, but what they have told this app elsewhere still holds.
       const consent = await this.consents.find(person.id, client.client_id);
@@ -48,7 +48,7 @@ export class PasswordGrant implements Grant {
         throw new OAuthError('invalid_scope', 'The user may not have these scopes.', { reason });
       }
       pickAudience(client, catalog, scopes, request.resources);
-      return this.authorizations.create(client, {
+      const granted = {
         user_id: person.id,
         grant_type: this.type,
         scopes,
@@ -58,9 +58,13 @@ export class PasswordGrant implements Grant {
         auth_time: proof.at,
         session_id: null,
         ends_at: consent?.expires_at ?? null,
-      });
+      };
+      return { authorization: await this.authorizations.create(client, granted, consent), consent };
     });
-    const plan = await this.issuer.planFirst(client, authorization, { ...request, scopes: [] });
+    // There is no session for a refresh token to end with, so an app that may not outlast one gets none.
+    const plan = declinesOffline(consent)
+      ? await this.issuer.plan(client, authorization, { ...request, scopes: [] })
+      : await this.issuer.planFirst(client, authorization, { ...request, scopes: [] });
     const tokens = await this.issuer.mint(plan);
     if (!(await this.issuer.record(plan))) throw grantEnded('authorization_ended');
     return tokens;

@@ -13,6 +13,8 @@ import { Usage } from '../../platform/usage/usage.js';
 import { isAdminScope } from '../apis/built-in.js';
 import type { Client } from '../clients/client.js';
 import { Clients } from '../clients/clients.js';
+import type { Consent } from '../consent/consent.entity.js';
+import { declinesOffline } from '../consent/consents.js';
 import { Authorization, type RefreshState } from './authorization.entity.js';
 import { RevocationList } from './revocation-list.js';
 import { AuthorizationCreated, AuthorizationRevoked } from './token-events.js';
@@ -49,7 +51,7 @@ export class Authorizations {
   ) {}
 
   /** Call it in a transaction that holds the user's row. */
-  async create(client: Client, granted: Granted): Promise<Authorization> {
+  async create(client: Client, granted: Granted, consent: Consent | undefined): Promise<Authorization> {
     const { client_id } = client;
     const { user_id, grant_type, scopes } = granted;
     const now = this.clock.now();
@@ -57,7 +59,7 @@ export class Authorizations {
       id: randomId(),
       client_id,
       client_generation: client.generation,
-      ends_with_session: client.skip_consent && !scopes.includes('offline_access'),
+      ends_with_session: (client.skip_consent || declinesOffline(consent)) && !scopes.includes('offline_access'),
       is_admin: scopes.some(isAdminScope),
       refresh: null,
       refresh_count: 0,

@@ -6,11 +6,13 @@ import { Apis } from '../apis/apis.js';
 import { isAdminScope } from '../apis/built-in.js';
 import { ClientRevoked } from '../clients/client-events.js';
 import { ConsentGiven, ConsentWithdrawn } from '../consent/consent-events.js';
+import { Consents, declinesOffline } from '../consent/consents.js';
 import { KeyDropped } from '../keys/key-events.js';
 import { MAX_TOKEN_LIFETIME } from '../keys/key-ring.js';
 import { SessionEnded } from '../sessions/session-events.js';
 import { GroupDeleted, GroupUpdated, UserRevoked, UserUpdated } from '../users/user-events.js';
 import { Users } from '../users/users.js';
+import type { Authorization } from './authorization.entity.js';
 import { Authorizations } from './authorizations.js';
 import { scopesInvolved } from './person-claims.js';
 import { RevocationList } from './revocation-list.js';
@@ -22,6 +24,7 @@ export class Cascades implements OnModuleInit {
     private readonly events: Events,
     private readonly authorizations: Authorizations,
     private readonly revocations: RevocationList,
+    private readonly consents: Consents,
     private readonly users: Users,
     private readonly apis: Apis,
     private readonly clock: Clock,
@@ -32,24 +35,28 @@ export class Cascades implements OnModuleInit {
     events.on(ClientRevoked, ({ generation }) => this.listForLongestLifetime(generation));
     events.on(KeyDropped, ({ kid }) => this.listForLongestLifetime(kid));
     events.on(UserRevoked, ({ user_id, reason }) => authorizations.end({ user_id }, reason));
-    events.on(SessionEnded, ({ user_id, session_id }) =>
-      authorizations.end({ user_id, session_id, ends_with_session: true }, 'signed_out'),
-    );
+    events.on(SessionEnded, ({ user_id, session_id }) => this.endWithSession(user_id, session_id));
     events.on(ConsentWithdrawn, ({ user_id, client_id }) =>
       authorizations.end({ user_id, client_id }, 'consent_withdrawn'),
     );
     events.on(ConsentGiven, ({ user_id, client_id, declined_scope, expires_at }) =>
-      authorizations.end(
-        { user_id, client_id },
-        'consent_narrowed',
-        (earlier) =>
-          scopesInvolved(earlier).some((scope) => splitWords(declined_scope).includes(scope)) ||
-          (expires_at !== null && (earlier.ends_at ?? Infinity) > Date.parse(expires_at)),
+      authorizations.end({ user_id, client_id }, 'consent_narrowed', (earlier) =>
+        exceeds(earlier, splitWords(declined_scope), expires_at),
       ),
     );
     events.on(UserUpdated, ({ user_id }) => this.reviewAdmins({ user_id }));
     events.on(GroupUpdated, () => this.reviewAdmins({}));
     events.on(GroupDeleted, () => this.reviewAdmins({}));
+  }
+
+  /** The consents are asked too, since release 0.1.0 did not mark the authorizations of those that decline. */
+  private async endWithSession(user_id: string, session_id: string): Promise<void> {
+    const declined = (await this.consents.of(user_id)).filter(declinesOffline).map(({ client_id }) => client_id);
+    await this.authorizations.end(
+      { user_id, session_id },
+      'signed_out',
+      (one) => one.ends_with_session || declined.includes(one.client_id),
+    );
   }
 
   private listForLongestLifetime(id: string): Promise<void> {
@@ -65,4 +72,13 @@ export class Cascades implements OnModuleInit {
       if (permitted.length < held.length) await this.authorizations.end({ id }, 'admin_role_lost');
     }
   }
+}
+
+/** Whether an authorization holds more than a consent now allows, or for longer. */
+function exceeds(authorization: Authorization, declined: string[], end: string | null): boolean {
+  return (
+    scopesInvolved(authorization).some((scope) => declined.includes(scope)) ||
+    (declinesOffline({ declined }) && !authorization.ends_with_session) ||
+    (end !== null && (authorization.ends_at ?? Infinity) > Date.parse(end))
+  );
 }
