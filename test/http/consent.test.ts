@@ -126,6 +126,48 @@ describe('lifetimes', () => {
   });
 });
 
+describe('a choice that covers earlier scopes', () => {
+  const allow = (page, fields) => page.submit('/authorize/consent', { decision: 'allow', lifetime: '0', ...fields });
+
+  test('shows them, ticked, with the end that they have', async () => {
+    await grant({ scope: 'read', consent: { lifetime: '3600' } });
+    const page = await open({ scope: 'write' });
+    expect(page.text).toMatch(/write\s+Allowed earlier, and due to end in 1 hour:\s*See your <photos>/);
+    expect(values(page, '[name=scope][checked]')).toEqual(['write', 'read']);
+    expect((await redeem(server, shop, (await allow(page)).answer.code)).body.scope).toBe('write');
+    expect(await consentOf(shop)).toMatchObject({ scope: 'read write', expires_at: null });
+  });
+
+  test('lets the person untick them, which ends their tokens', async () => {
+    const photos = await grant({ scope: 'read', consent: { lifetime: '3600' } });
+    await allow(await open({ scope: 'write' }), { scope: 'write' });
+    expect(await consentOf(shop)).toMatchObject({ scope: 'write', expires_at: null });
+    expect(await liveness(server, shop, photos)).toEqual([false, false]);
+    expect((await open({ scope: 'read' })).has('[name=decision]')).toBe(true);
+  });
+
+  test('is a no, and prolongs nothing, if only they stay ticked', async () => {
+    await grant({ scope: 'read', consent: { lifetime: '3600' } });
+    const before = await consentOf(shop);
+    expect((await allow(await open({ scope: 'write' }), { scope: 'read' })).answer.error).toBe('access_denied');
+    expect(await consentOf(shop)).toEqual(before);
+  });
+
+  test('is asked for again if another tab has allowed more since the page was shown', async () => {
+    const stale = await open({ scope: 'write' });
+    await grant({ scope: 'read', consent: { lifetime: '3600' } });
+    const before = await consentOf(shop);
+    expect(values(await allow(stale), '[name=scope]')).toEqual(['write', 'read']);
+    expect(await consentOf(shop)).toEqual(before);
+  });
+
+  test('shows one that the app may no longer ask for, since it could be given back', async () => {
+    await grant({ scope: 'read', consent: { lifetime: '3600' } });
+    await server.admin.patch(`/clients/${shop.client_id}`, { scope: 'write' });
+    expect(values(await open({ scope: 'write' }), '[name=scope]')).toEqual(['write', 'read']);
+  });
+});
+
 describe('the account page', () => {
   test('lists an app with its scopes, its end and its last use', async () => {
     const app = await server.createClient({ client_name: 'Album maker', scope: 'read' });

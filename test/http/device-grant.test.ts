@@ -152,6 +152,16 @@ describe('the device grant', () => {
     server.clock.advance(15 * MINUTE);
   });
 
+  test('the page lists the scopes that were allowed earlier, and they can be unticked', async () => {
+    const tool = await createCli();
+    await answer(await enter((await begin(tool, { scope: 'deploy' })).user_code), 'allow', { lifetime: '3600' });
+    const page = await enter((await begin(tool, { scope: 'logs' })).user_code);
+    expect(page.text).toMatch(/logs\s+Allowed earlier.*\s*deploy/);
+    await answer(page, 'allow', { scope: 'logs', lifetime: '0' });
+    const { items } = (await server.admin.get(`/users/${user.id}/consents`)).body;
+    expect(items.find(({ client_id }) => client_id === tool.client_id).scope).toBe('logs');
+  });
+
   test('after ten minutes both codes are dead', async () => {
     const device = await begin();
     const page = await enter(device.user_code);

@@ -9,7 +9,9 @@ import { ConsentGiven, ConsentWithdrawn } from './consent-events.js';
 import { Consent } from './consent.entity.js';
 
 export interface Choice {
-  /** The scopes that the person left ticked. */
+  /** The scopes that the page listed. */
+  shown: string[];
+  /** Those that the person left ticked. */
   scopes: string[];
   lifetime: number;
 }
@@ -39,16 +41,16 @@ export class Consents implements OnModuleInit {
     return this.live(await this.rows.find({ user_id }));
   }
 
-  /** Records the answer about the scopes that were `asked`, and leaves the others as they were. Hold the user's row. */
-  async give(user_id: string, client_id: string, asked: string[], choice: Choice): Promise<Consent> {
+  /** Replaces what was allowed, so nothing gets a new end unseen. Earlier refusals stay. Hold the user's row. */
+  async give(user_id: string, client_id: string, choice: Choice): Promise<Consent> {
     const earlier = await this.find(user_id, client_id);
-    const unasked = (scopes: string[] = []): string[] => scopes.filter((scope) => !asked.includes(scope));
+    const answered = new Set([...(earlier?.declined ?? []), ...choice.shown]);
     const now = this.clock.now();
     const consent: Consent = {
       user_id,
       client_id,
-      scopes: [...unasked(earlier?.scopes), ...asked.filter((scope) => choice.scopes.includes(scope))],
-      declined: [...unasked(earlier?.declined), ...asked.filter((scope) => !choice.scopes.includes(scope))],
+      scopes: choice.scopes,
+      declined: [...answered].filter((scope) => !choice.scopes.includes(scope)),
       lifetime: choice.lifetime,
       granted_at: now,
       expires_at: endOf(choice.lifetime, now, earlier),

@@ -29,6 +29,8 @@ export interface Assessment {
   need: 'consent' | 'confirmation' | 'nothing';
   /** The scopes to ask about: those requested that the person may have. */
   scopes: string[];
+  /** Allowed before, and not requested now. A consent has one end, so the answer covers these too. */
+  earlier: string[];
   consent: Consent | undefined;
 }
 
@@ -96,23 +98,34 @@ export class Approvals {
     const consent = await this.consents.find(person.id, client.client_id);
     // A consent from before an app was given `skip_consent` still holds, with its declined scopes and its end.
     const settled = consent ? !request.askAgain && answers(consent, scopes) : client.skip_consent;
-    return { scopes, consent, need: !settled ? 'consent' : request.impersonable ? 'confirmation' : 'nothing' };
+    const need = !settled ? 'consent' : request.impersonable ? 'confirmation' : 'nothing';
+    return { need, scopes, earlier: consent?.scopes.filter((scope) => !scopes.includes(scope)) ?? [], consent };
   }
 
   /** The consent that the new authorization rests on. A `skip_consent` app has none. */
   private async settle(
     person: Person,
     client: Client,
-    { need, scopes, consent }: Assessment,
+    { need, scopes, earlier, consent }: Assessment,
     choice: Choice | undefined,
   ): Promise<Consent | undefined> {
     if (!choice) {
       if (need !== 'consent') return consent;
       throw new OAuthError('consent_required', 'The user has just withdrawn consent.', { reason: 'consent_withdrawn' });
     }
-    const ticked = scopes.filter((scope) => !canBeDeclined(scope) || choice.scopes.includes(scope));
-    if (ticked.length === 0 && scopes.length > 0) throw denied('The user allowed no scope.', 'user_denied', person);
-    return this.consents.give(person.id, client.client_id, scopes, { ...choice, scopes: ticked });
+    if (earlier.some((scope) => !choice.shown.includes(scope))) {
+      throw new OAuthError('consent_required', 'The user has just changed their consent.', {
+        reason: 'consent_needed',
+      });
+    }
+    const isTicked = (scope: string): boolean => !canBeDeclined(scope) || choice.scopes.includes(scope);
+    if (scopes.length > 0 && !scopes.some(isTicked)) throw denied('The user allowed no scope.', 'user_denied', person);
+    const shown = [...earlier, ...scopes];
+    return this.consents.give(person.id, client.client_id, {
+      shown,
+      scopes: shown.filter(isTicked),
+      lifetime: choice.lifetime,
+    });
   }
 }
 

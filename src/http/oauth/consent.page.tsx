@@ -4,9 +4,10 @@ import type { Client } from '../../domain/clients/client.js';
 import type { Choice } from '../../domain/consent/consents.js';
 import { canBeDeclined, type Assessment } from '../../domain/grants/approvals.js';
 import type { SignedInPerson } from '../../domain/sessions/sessions.js';
+import { sha256 } from '../../platform/crypto/secrets.js';
 import { Checkbox, Form, Select } from '../pages/forms.js';
 import { Avatar, Document } from '../pages/layout.js';
-import { duration } from '../pages/times.js';
+import { duration, relative } from '../pages/times.js';
 import { useVisit, type Visit } from '../pages/visit.js';
 
 interface ConsentProps {
@@ -65,29 +66,31 @@ function Choices({
 }: Pick<ConsentProps, 'client' | 'assessment' | 'catalog'>): JSX.Element {
   const visit = useVisit();
   const { t } = visit;
-  const { scopes, consent } = assessment;
+  const { scopes, earlier, consent } = assessment;
+  const end = consent?.expires_at;
   const lifetimes = client.consent_lifetimes;
   // The earlier choice, or else the last on offer, so that the order of the list is the admin's way to set a default.
   const preset = consent && lifetimes.includes(consent.lifetime) ? consent.lifetime : lifetimes.at(-1);
   return (
     <>
-      {scopes.length > 0 && (
-        <fieldset>
-          <legend>{t('It will be able to:')}</legend>
-          {scopes.map((scope) => (
-            <Checkbox
-              name={canBeDeclined(scope) ? 'scope' : 'required_scope'}
-              value={scope}
-              label={t(catalog.describe(scope))}
-              checked={!consent?.declined.includes(scope)}
-              disabled={!canBeDeclined(scope)}
-            />
-          ))}
-        </fieldset>
-      )}
+      <Scopes legend={t('It will be able to:')} scopes={scopes} declined={consent?.declined} catalog={catalog} />
+      <Scopes
+        legend={
+          end
+            ? t('Allowed earlier, and due to end {when}:', { when: relative(visit, end) })
+            : t('Allowed earlier, until you withdraw it:')
+        }
+        scopes={earlier}
+        catalog={catalog}
+      />
       <Select
         name="lifetime"
         label={t('For how long?')}
+        hint={
+          earlier.length > 0
+            ? t('This applies to everything ticked above, also to what you allowed earlier.')
+            : undefined
+        }
         selected={String(preset)}
         options={lifetimes.map((seconds) => [
           String(seconds),
@@ -98,24 +101,52 @@ function Choices({
   );
 }
 
-function shownTo({ session }: SignedInPerson, { need }: Pick<Assessment, 'need'>): string {
-  return `${need === 'consent' ? 'consent' : 'continue'} ${session.id}`;
+interface ScopesProps {
+  legend: string;
+  scopes: string[];
+  declined?: string[];
+  catalog: Catalog;
+}
+
+function Scopes({ legend, scopes, declined = [], catalog }: ScopesProps): JSX.Element | null {
+  const { t } = useVisit();
+  return scopes.length === 0 ? null : (
+    <fieldset>
+      <legend>{legend}</legend>
+      {scopes.map((scope) => (
+        <Checkbox
+          name={canBeDeclined(scope) ? 'scope' : 'required_scope'}
+          value={scope}
+          label={t(catalog.describe(scope))}
+          checked={!declined.includes(scope)}
+          disabled={!canBeDeclined(scope)}
+        />
+      ))}
+    </fieldset>
+  );
+}
+
+/** It changes with the earlier scopes, which another tab may add to while this form is open. */
+function shownTo({ session }: SignedInPerson, { need, earlier }: Pick<Assessment, 'need' | 'earlier'>): string {
+  if (need !== 'consent') return `continue ${session.id}`;
+  return `consent ${session.id}${earlier.length > 0 ? ` ${sha256(earlier.toSorted().join(' '))}` : ''}`;
 }
 
 export type Answer =
   { decision: 'deny' } | { decision: 'allow'; choice: Choice | undefined } | { decision: 'ask_again' };
 
 /** Reads the form. One that was shown to someone else, or that no longer fits, counts for nothing. */
-export function readAnswer(visit: Visit, client: Client, who: SignedInPerson, { need }: Assessment): Answer {
+export function readAnswer(visit: Visit, client: Client, who: SignedInPerson, assessment: Assessment): Answer {
+  const { need, scopes, earlier } = assessment;
   const decision = visit.field('decision');
   if (decision === 'deny') return { decision };
   const shown = visit.field('shown');
-  if (decision === 'allow' && shown === shownTo(who, { need: 'confirmation' }) && need !== 'consent') {
+  if (decision === 'allow' && shown === shownTo(who, { need: 'confirmation', earlier }) && need !== 'consent') {
     return { decision, choice: undefined };
   }
   const lifetime = client.consent_lifetimes.find((seconds) => String(seconds) === visit.field('lifetime'));
-  if (decision === 'allow' && shown === shownTo(who, { need: 'consent' }) && lifetime !== undefined) {
-    return { decision, choice: { scopes: visit.parameters.all('scope'), lifetime } };
+  if (decision === 'allow' && shown === shownTo(who, { need: 'consent', earlier }) && lifetime !== undefined) {
+    return { decision, choice: { shown: [...earlier, ...scopes], scopes: visit.parameters.all('scope'), lifetime } };
   }
   return { decision: 'ask_again' };
 }

@@ -78,13 +78,17 @@ export function TextField({
         spellcheck={false}
         aria-describedby={hint && `${name}-hint`}
       />
-      {hint && (
-        <p id={`${name}-hint`} class="soft small">
-          {hint}
-        </p>
-      )}
+      <Hint name={name} text={hint} />
     </div>
   );
+}
+
+function Hint({ name, text }: { name: string; text: string | undefined }): JSX.Element | null {
+  return text ? (
+    <p id={`${name}-hint`} class="soft small">
+      {text}
+    </p>
+  ) : null;
 }
 
 interface CheckboxProps {
@@ -109,19 +113,21 @@ interface SelectProps {
   label: string;
   options: [value: string, label: string][];
   selected: string;
+  hint?: string;
 }
 
-export function Select({ name, label, options, selected }: SelectProps): JSX.Element {
+export function Select({ name, label, options, selected, hint }: SelectProps): JSX.Element {
   return (
     <div class="field">
       <label for={name}>{label}</label>
-      <select id={name} name={name}>
+      <select id={name} name={name} aria-describedby={hint && `${name}-hint`}>
         {options.map(([value, text]) => (
           <option value={value} selected={value === selected}>
             {text}
           </option>
         ))}
       </select>
+      <Hint name={name} text={hint} />
     </div>
   );
 }
