@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { MINUTE } from '../../src/platform/clock.js';
 import { chromiumPath, expectWellMade, signInWith, useChromium } from '../support/chromium.js';
 import { useServer } from '../support/server.js';
 
@@ -7,6 +8,21 @@ const DEVICE_CODE = 'urn:ietf:params:oauth:grant-type:device_code';
 describe.skipIf(!chromiumPath)('the device pages', () => {
   const server = useServer();
   const chromium = useChromium();
+
+  test('offer a sign-in once the network has used up its attempts', async () => {
+    const page = await chromium.newPage();
+    await page.goto(`${server.url}/device`);
+    const form = await server.browser().open('/device');
+    for (let guess = 0; guess < 10; guess++) await form.submit('/device', { user_code: 'BBBB-BBBB' });
+    await page.getByLabel('Device code').fill('CCCC-CCCC');
+    await page.keyboard.press('Enter');
+    await page.getByRole('alert').waitFor();
+    await expectWellMade(page, 'device-closed');
+    await page.getByRole('link', { name: 'Sign in first' }).click();
+    await signInWith(page, await server.createUser());
+    expect(await page.getByLabel('Device code').inputValue()).toBe('CCCC-CCCC');
+    server.clock.advance(15 * MINUTE);
+  });
 
   test('lead from a mistyped code to a connected device', async () => {
     const user = await server.createUser();

@@ -6,6 +6,8 @@ import { ThrottleCount } from '../../src/domain/credentials/credential.entity.js
 import { MINUTE, SECOND } from '../../src/platform/clock.js';
 import { toForm } from '../support/api.js';
 import { enrolOn } from '../support/authenticator-app.js';
+import { times } from '../support/exchanges.js';
+import { browserAt, newAddress, tallyOf, whileReadOnly } from '../support/guessing.js';
 import { useServer } from '../support/server.js';
 
 const DEVICE_CODE = 'urn:ietf:params:oauth:grant-type:device_code';
@@ -139,14 +141,37 @@ describe('the device grant', () => {
     expect((await enter((await begin()).user_code, guesser)).status).toBe(200);
   });
 
-  test('one network may enter 300 codes, and lodge 1,000 requests in a public client’s name', async () => {
+  test('someone who signs in need not wait for a closed network, and has ten wrong codes of their own', async () => {
+    const [address, { user_code }] = [newAddress(), await begin()];
+    const guesses = await times(25, () => enter('BBBB-BBBB', browserAt(server, address)));
+    expect(tallyOf(guesses.map(({ status }) => status))).toEqual({ 400: 10, 429: 15 });
+    const closed = await enter(user_code, browserAt(server, address));
+    const entry = await (await closed.follow('Sign in first, and you need not wait')).signIn(await server.createUser());
+    expect((await entry.submit('/device')).has('[name=decision]')).toBe(true);
+    const own = await times(11, () => enter('BBBB-BBBB', entry.agent));
+    expect(tallyOf(own.map(({ status }) => status))).toEqual({ 400: 10, 429: 1 });
+    expect((await enter(user_code, entry.agent)).text).not.toContain('Sign in first');
+  });
+
+  test('any number of right codes may come from one network at once', async () => {
+    const [address, { user_code }] = [newAddress(), await begin()];
+    const pages = await times(40, () => enter(user_code, browserAt(server, address)));
+    expect(tallyOf(pages.map(({ status }) => status))).toEqual({ 200: 40 });
+  });
+
+  test('no code is looked up while the database takes no writes', async () => {
+    const [page, { user_code }] = [await server.browser().open('/device'), await begin()];
+    await whileReadOnly(server, async () => {
+      for (const code of ['BBBB-BBBB', user_code])
+        expect((await page.submit('/device', { user_code: code })).status).toBe(503);
+    });
+  });
+
+  test('one network may lodge 1,000 requests in a public client’s name', async () => {
     const setCounts = (attempts) =>
       server.database.table(ThrottleCount).update({ attempts: MoreThan(0) }, { attempts });
     server.clock.advance(15 * MINUTE);
-    const { user_code } = await begin();
-    await enter(user_code);
-    await setCounts(299);
-    expect([(await enter(user_code)).status, (await enter(user_code)).status]).toEqual([200, 429]);
+    await begin();
     await setCounts(999);
     expect([(await begin()).error, (await begin()).error]).toEqual([undefined, 'temporarily_unavailable']);
     server.clock.advance(15 * MINUTE);

@@ -57,7 +57,7 @@ describe('limits', () => {
   ])('only a remembered cookie outlives the browser (%s)', async (remember, pattern) => {
     const page = await server.browser().open('/sign-in');
     page.agent.base = 'follow no redirect';
-    expect((await page.signIn(user, { remember })).headers.get('set-cookie')).toMatch(pattern);
+    expect((await page.signIn(user, { remember })).headers.getSetCookie()[0]).toMatch(pattern);
   });
 
   test('signing in again replaces the cookie', async () => {

@@ -1,11 +1,16 @@
 import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { UsersModule } from '../users/users.module.js';
+import { AttemptLimiter } from './attempt-limiter.js';
+import { Attempt } from './attempt.entity.js';
+import { Attempts } from './attempts.js';
 import { Factor, Link, Password, RecoveryCode, ThrottleCount } from './credential.entity.js';
 import { Factors } from './factors.js';
 import { ImportedFactors } from './imported-factors.js';
+import { KnownBrowsers } from './known-browsers.js';
 import { Letters } from './letters.js';
 import { Links } from './links.js';
+import { Lockouts } from './lockouts.js';
 import { Notices } from './notices.js';
 import { Passkeys } from './passkeys.js';
 import { PasswordHasher } from './password-hasher.js';
@@ -15,11 +20,22 @@ import { RecoveryCodes } from './recovery-codes.js';
 import { Throttle } from './throttle.js';
 import { Totp } from './totp.js';
 
-const services = [Passwords, PasswordResets, Factors, Totp, Passkeys, RecoveryCodes, Links, Throttle];
+const services = [
+  Passwords,
+  PasswordResets,
+  Factors,
+  Totp,
+  Passkeys,
+  RecoveryCodes,
+  Links,
+  Throttle,
+  Lockouts,
+  KnownBrowsers,
+];
 
 @Module({
-  imports: [TypeOrmModule.forFeature([Password, Factor, RecoveryCode, Link, ThrottleCount]), UsersModule],
-  providers: [PasswordHasher, ImportedFactors, Letters, Notices, ...services],
+  imports: [TypeOrmModule.forFeature([Password, Factor, RecoveryCode, Link, ThrottleCount, Attempt]), UsersModule],
+  providers: [PasswordHasher, ImportedFactors, Letters, Notices, Attempts, AttemptLimiter, ...services],
   exports: services,
 })
 export class CredentialsModule {}

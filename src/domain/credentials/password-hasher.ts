@@ -2,6 +2,7 @@ import { availableParallelism } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { hash, verify } from '@node-rs/argon2';
+import { Unavailable } from '../../platform/errors.js';
 import { gauge } from '../../platform/metrics/family.js';
 import { Metrics } from '../../platform/metrics/metrics.js';
 import { Semaphore } from '../../platform/semaphore.js';
@@ -38,6 +39,11 @@ export class PasswordHasher {
 
   constructor(metrics: Metrics) {
     metrics.watch(() => gauge('grantkeep_password_hashes_waiting', 'Passwords queued for hashing.', this.queue.queued));
+  }
+
+  /** Lets a caller give up before it stores anything, so that a flood is refused cheaply. */
+  assertRoom(): void {
+    if (this.queue.queued >= MAX_WAITING) throw new Unavailable('The server is busy. Try again shortly.');
   }
 
   hash(password: string): Promise<string> {

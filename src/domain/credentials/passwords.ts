@@ -4,17 +4,18 @@ import { Clock } from '../../platform/clock.js';
 import { Config } from '../../platform/config/config.js';
 import { Database } from '../../platform/database/database.js';
 import { insertMany } from '../../platform/database/insert-many.js';
-import { fold } from '../../platform/database/paging.js';
 import { defineEvent, Events } from '../../platform/events/events.js';
 import { UserDeleted, type OfUser } from '../users/user-events.js';
 import type { User } from '../users/user.entity.js';
 import { Users } from '../users/users.js';
 import { PasswordChanged } from './credential-events.js';
 import { Password } from './credential.entity.js';
-import { callerNetwork } from './network.js';
+import { Lockouts, type Target } from './lockouts.js';
 import { FOREIGN_MARK, PasswordHasher } from './password-hasher.js';
 import { assertStrong, WeakPassword } from './password-policy.js';
-import { Throttle, type Limit } from './throttle.js';
+import { Throttle } from './throttle.js';
+
+const MAX_CHANGES = 30;
 
 /** A password that passed the policy, hashed. Hashing is slow, so it is done before a transaction opens. */
 export interface AcceptedPassword {
@@ -30,6 +31,7 @@ export class Passwords implements OnModuleInit {
   constructor(
     private readonly database: Database,
     private readonly hasher: PasswordHasher,
+    private readonly lockouts: Lockouts,
     private readonly throttle: Throttle,
     private readonly users: Users,
     private readonly events: Events,
@@ -49,6 +51,8 @@ export class Passwords implements OnModuleInit {
   /** As `accept`, where the point is to be rid of the current password. */
   async acceptChange(password: string, user: User): Promise<AcceptedPassword> {
     const accepted = await this.accept(password, user);
+    // The refusal below confirms a guess at the current password.
+    await this.throttle.count({ key: ['password-changes', user.id], max: MAX_CHANGES });
     if (await this.isCurrent(user, password)) throw new WeakPassword('unchanged', this.config.passwordMinLength);
     return accepted;
   }
@@ -94,8 +98,7 @@ export class Passwords implements OnModuleInit {
     return this.database.transaction(async () => {
       await this.set(user.id, password);
       if (user.must_change_password) await this.users.update(user.id, { must_change_password: false });
-      await this.throttle.clear(fromThisNetwork(user.id));
-      await this.throttle.remember(familiarKey(user.id));
+      await this.lockouts.welcome(user.id);
     });
   }
 
@@ -104,31 +107,15 @@ export class Passwords implements OnModuleInit {
   }
 
   /** Checks a guess, within the limits on guessing. It does the same work whether or not the user exists. */
-  check(user: User | undefined, login: string, password: string): Promise<boolean> {
-    return this.guess(user, login, async () => (await this.isCurrent(user, password)) && user?.enabled === true);
+  async check(target: Target, password: string): Promise<boolean> {
+    const { user } = target;
+    this.hasher.assertRoom();
+    return this.lockouts.judgePassword(target, {
+      isRight: async () => (await this.isCurrent(user, password)) && user?.enabled === true,
+    });
   }
 
-  /** As `check`, where `isRight` may ask elsewhere. If it throws, nothing is counted. */
-  async guess(user: User | undefined, login: string, isRight: () => Promise<boolean>): Promise<boolean> {
-    const account = accountOf(user, login);
-    const limits = await this.limitsFor(account);
-    await this.throttle.assertOpen(...limits);
-    if (!(await isRight())) {
-      await this.throttle.count(...limits);
-      return false;
-    }
-    // Guesses that queued together all passed the first look, so the right one among them must pass a second.
-    await this.throttle.passAndClear(limits, fromThisNetwork(account));
-    await this.throttle.remember(familiarKey(account));
-    return true;
-  }
-
-  /** Refuses a caller who may not guess now, and counts nothing. */
-  async assertMayGuess(user: User | undefined, login: string): Promise<void> {
-    await this.throttle.assertOpen(...(await this.limitsFor(accountOf(user, login))));
-  }
-
-  /** Outside the limits on guessing: for a guess, call it through `guess`. */
+  /** Outside the limits on guessing: for a guess, call it through `Lockouts`. */
   async isCurrent(user: User | undefined, password: string): Promise<boolean> {
     const row = await this.rows.findOne({ user_id: user?.id ?? '' });
     const { matches, replacement } = await this.hasher.check(row?.hash, password);
@@ -136,27 +123,4 @@ export class Passwords implements OnModuleInit {
     if (row && replacement) await this.rows.update({ user_id: row.user_id, hash: row.hash }, { hash: replacement });
     return matches;
   }
-
-  /** Strangers share one allowance for an account. A network that the owner has signed in from keeps its own. */
-  private async limitsFor(account: string): Promise<Limit[]> {
-    const network = callerNetwork();
-    const familiar = await this.throttle.remembers(familiarKey(account));
-    return [
-      fromThisNetwork(account),
-      { key: ['password-network', network], max: 100 },
-      ...(familiar ? [] : [{ key: ['password-account', account], max: 30 }]),
-    ];
-  }
-}
-
-function accountOf(user: User | undefined, login: string): string {
-  return user?.id ?? `unknown ${fold(login)}`;
-}
-
-function familiarKey(account: string): string[] {
-  return ['familiar', account, callerNetwork()];
-}
-
-function fromThisNetwork(account: string): Limit {
-  return { key: ['password', account, callerNetwork()], max: 10 };
 }

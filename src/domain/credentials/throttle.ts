@@ -1,13 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import { In, LessThanOrEqual, MoreThan } from 'typeorm';
-import { Clock, DAY, MINUTE, SECOND } from '../../platform/clock.js';
+import { Clock, MINUTE, SECOND } from '../../platform/clock.js';
 import { Vault } from '../../platform/crypto/vault.js';
 import { Database } from '../../platform/database/database.js';
 import { Throttled } from '../../platform/errors.js';
 import { ThrottleCount } from './credential.entity.js';
 
 const WINDOW = 15 * MINUTE;
-const REMEMBER = 90 * DAY;
 
 /** At most `max` attempts under one key, in the 15 minutes from the first. */
 export interface Limit {
@@ -15,7 +14,7 @@ export interface Limit {
   max: number;
 }
 
-/** Counts attempts in the database, so that a limit holds across nodes and restarts. */
+/** Counts requests in the database, so that a limit holds across nodes and restarts. For guesses there is `Lockouts`. */
 @Injectable()
 export class Throttle {
   private readonly rows = this.database.table(ThrottleCount);
@@ -29,11 +28,6 @@ export class Throttle {
   /** Refuses if any limit is used up, and counts nothing. */
   async assertOpen(...limits: Limit[]): Promise<void> {
     await this.assertBelow(limits, 0);
-  }
-
-  /** As `assertOpen`, and then clears `own`. That is seldom a write, since most people get it right at once. */
-  async passAndClear(limits: Limit[], own: Limit): Promise<void> {
-    if ((await this.assertBelow(limits, 0)).includes(this.idOf(own.key))) await this.clear(own);
   }
 
   /** Counts one attempt, and refuses if it is one too many. Call it outside a transaction: the count must stay. */
@@ -53,33 +47,31 @@ export class Throttle {
     await this.rows.delete({ id: this.idOf(key) });
   }
 
-  /** Keys are stored as hashes, so those of one account cannot be picked out. Familiar keys stay. */
+  /** Remembered keys stay. */
   async clearAll(): Promise<void> {
     await this.rows.delete({ attempts: MoreThan(0) });
   }
 
-  /** Notes a key as familiar for 90 days. It is written at most once a day. */
-  async remember(key: string[]): Promise<void> {
-    const [id, expires_at] = [this.idOf(key), this.clock.now() + REMEMBER];
-    if (((await this.rows.findOne({ id }))?.expires_at ?? 0) > expires_at - DAY) return;
+  async remember(key: string[], expires_at: number): Promise<void> {
+    const id = this.idOf(key);
     await this.rows.upsert({ id }, { expires_at }, { id, attempts: 0, expires_at });
   }
 
-  async remembers(key: string[]): Promise<boolean> {
-    return ((await this.rows.findOne({ id: this.idOf(key) }))?.expires_at ?? 0) > this.clock.now();
+  /** A time for each key, or zero. */
+  async rememberedUntil(...keys: string[][]): Promise<number[]> {
+    const ids = keys.map((key) => this.idOf(key));
+    const rows = await this.rows.find({ id: In(ids) });
+    return ids.map((id) => rows.find((row) => row.id === id)?.expires_at ?? 0);
   }
 
-  /** Gives the ids of those that have attempts against them. */
-  private async assertBelow(limits: Limit[], allowance: number): Promise<string[]> {
+  private async assertBelow(limits: Limit[], allowance: number): Promise<void> {
     const now = this.clock.now();
     const maxima = new Map(limits.map(({ key, max }) => [this.idOf(key), max + allowance]));
     const counts = (await this.rows.find({ id: In([...maxima.keys()]) })).filter(({ expires_at }) => expires_at > now);
     const ends = counts.filter(({ id, attempts }) => attempts >= maxima.get(id)!).map((row) => row.expires_at);
     if (ends.length > 0) throw new Throttled(Math.ceil((Math.max(...ends) - now) / SECOND));
-    return counts.map(({ id }) => id);
   }
 
-  /** Keyed, because people type their password into the username field. */
   private idOf(key: string[]): string {
     return this.vault.mac('throttle', JSON.stringify(key));
   }

@@ -5,7 +5,7 @@ import { DEVICE_CODE } from '../clients/client-input.js';
 import type { AuthenticatedClient } from '../clients/client.js';
 import { Clients } from '../clients/clients.js';
 import type { Choice } from '../consent/consents.js';
-import { callerNetwork } from '../credentials/network.js';
+import { Lockouts } from '../credentials/lockouts.js';
 import { Throttle } from '../credentials/throttle.js';
 import { Login } from '../login/login.js';
 import type { SignedInPerson } from '../sessions/sessions.js';
@@ -16,10 +16,6 @@ import type { DeviceRequest } from './device-request.entity.js';
 import { DeviceRequests, type DeviceCodes } from './device-requests.js';
 import { assertRegisteredFor } from './grant.js';
 import { readResources, readScopes, scopesFor } from './requested-scope.js';
-
-const MAX_WRONG_CODES = 10;
-/** Counted before the code is looked up, so it also holds against guesses that are all sent at once. */
-const MAX_ENTRIES = 300;
 
 /** A device that is waiting for a person's answer. */
 export interface WaitingDevice extends AccessRequest {
@@ -36,6 +32,7 @@ export class DeviceEndpoint {
     private readonly requests: DeviceRequests,
     private readonly approvals: Approvals,
     private readonly login: Login,
+    private readonly lockouts: Lockouts,
     private readonly throttle: Throttle,
     private readonly clients: Clients,
     private readonly apis: Apis,
@@ -49,13 +46,13 @@ export class DeviceEndpoint {
     return this.requests.create({ client_id: client.client_id, scopes, resources });
   }
 
-  /** §5.1: a user code is short, so guesses are counted. A right one clears nothing, or a guesser would enter their own. */
-  async withUserCode(userCode: string): Promise<WaitingDevice | undefined> {
-    const wrong = { key: ['wrong-user-codes', callerNetwork()], max: MAX_WRONG_CODES };
-    await this.throttle.assertOpen(wrong);
-    await this.throttle.count({ key: ['user-codes', callerNetwork()], max: MAX_ENTRIES });
-    const device = await this.waiting(await this.requests.pendingWithUserCode(userCode));
-    if (!device) await this.throttle.count(wrong);
+  /** §5.1: a user code is short, so guesses are counted: against whoever is signed in, or else against the network. */
+  async withUserCode(userCode: string, who: SignedInPerson | undefined): Promise<WaitingDevice | undefined> {
+    let device: WaitingDevice | undefined;
+    await this.lockouts.judgeUserCode(who?.person.id, async () => {
+      device = await this.waiting(await this.requests.pendingWithUserCode(userCode));
+      return device !== undefined;
+    });
     return device;
   }
 

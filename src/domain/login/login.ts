@@ -4,6 +4,7 @@ import { Database } from '../../platform/database/database.js';
 import { Events } from '../../platform/events/events.js';
 import { requestContext } from '../../platform/request-context.js';
 import { Factors } from '../credentials/factors.js';
+import { Lockouts, type Target } from '../credentials/lockouts.js';
 import { callerNetwork } from '../credentials/network.js';
 import { Passkeys } from '../credentials/passkeys.js';
 import { Passwords, type AcceptedPassword } from '../credentials/passwords.js';
@@ -12,7 +13,6 @@ import { Throttle } from '../credentials/throttle.js';
 import { Totp } from '../credentials/totp.js';
 import { DirectorySignIn, type Verdict } from '../federation/ldap/directory-sign-in.js';
 import type { Person } from '../users/person.js';
-import type { User } from '../users/user.entity.js';
 import { Users } from '../users/users.js';
 import { Admission } from './admission.js';
 import { SignInFailed } from './login-events.js';
@@ -32,44 +32,41 @@ export class Login {
     private readonly totp: Totp,
     private readonly passkeys: Passkeys,
     private readonly recoveryCodes: RecoveryCodes,
+    private readonly lockouts: Lockouts,
     private readonly throttle: Throttle,
     private readonly admission: Admission,
     private readonly events: Events,
     private readonly clock: Clock,
   ) {}
 
-  async withPassword(login: string, password: string): Promise<Proof | undefined> {
-    const named = await this.users.findByLogin(login);
-    const verdict =
-      (await this.directories.check(named, login, password)) ?? (await this.checkOurs(named, login, password));
+  /** @param known The browser's cookie of known accounts. */
+  async withPassword(login: string, password: string, known?: string): Promise<Proof | undefined> {
+    const target = { user: await this.users.findByLogin(login), login, known };
+    const verdict = (await this.directories.check(target, password)) ?? (await this.checkOurs(target, password));
     if (verdict.refusal !== undefined) return this.fail(verdict.user?.id, verdict.refusal);
     return { user_id: verdict.user.id, epoch: verdict.user.epoch, amr: ['pwd'], at: this.clock.now() };
   }
 
   /** Alone, a passkey counts as two factors: the device, and the PIN or finger that unlocks it. */
   async withPasskey(browser: string, answer: string, earlier?: Proof): Promise<Proof | undefined> {
-    const limit = { key: ['passkey', callerNetwork()], max: 100 };
-    await this.throttle.assertOpen(limit);
     const use = await this.passkeys.verify(earlier?.user_id, browser, answer);
     const user = use && (await this.users.find(use.user_id));
     if (use && user?.enabled) {
       return this.withFactor(earlier ?? { user_id: user.id, epoch: user.epoch, amr: [], at: 0 }, use.method);
     }
+    // A passkey cannot be guessed. The limit only bounds what failures write, so it never refuses a good one.
+    const limit = { key: ['passkey', callerNetwork()], max: 100 };
+    await this.throttle.assertOpen(limit);
     await this.throttle.count(limit);
     return this.fail(user?.id ?? earlier?.user_id, user ? 'user_disabled' : 'passkey_refused');
   }
 
   /** Takes a code from an authenticator app, or a recovery code. */
-  async withCode(earlier: Proof, code: string): Promise<Proof | undefined> {
-    const { user_id } = earlier;
-    // Counted beforehand, and by account alone: only someone who has the password gets this far.
-    const limit = { key: ['code', user_id], max: 5 };
-    await this.throttle.count(limit);
-    if (!(await this.totp.spend(user_id, code)) && !(await this.recoveryCodes.spend(user_id, code))) {
-      return this.fail(user_id, 'second_factor_wrong');
-    }
-    await this.throttle.clear(limit);
-    return this.withFactor(earlier, 'otp');
+  async withCode(earlier: Proof, code: string, known: string | undefined): Promise<Proof | undefined> {
+    const { user_id: id, epoch } = earlier;
+    const spend = async (): Promise<boolean> => (await this.totp.spend(id, code)) || this.recoveryCodes.spend(id, code);
+    const isRight = await this.lockouts.judgeCode({ id, epoch }, known, spend);
+    return isRight ? this.withFactor(earlier, 'otp') : this.fail(id, 'second_factor_wrong');
   }
 
   /** For a factor that was checked or enrolled just now. */
@@ -106,8 +103,9 @@ export class Login {
     return person.must_change_password ? 'change_password' : undefined;
   }
 
-  private async checkOurs(user: User | undefined, login: string, password: string): Promise<Verdict> {
-    if ((await this.passwords.check(user, login, password)) && user) return { user };
+  private async checkOurs(target: Target, password: string): Promise<Verdict> {
+    const { user } = target;
+    if ((await this.passwords.check(target, password)) && user) return { user };
     return { user, refusal: !user ? 'user_unknown' : user.enabled ? 'password_wrong' : 'user_disabled' };
   }
 

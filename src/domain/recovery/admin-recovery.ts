@@ -10,8 +10,8 @@ import { ADMIN_ROLE, CONSOLE_CLIENT, FIRST_ADMIN } from '../apis/built-in.js';
 import type { Registration } from '../clients/client.entity.js';
 import { Clients } from '../clients/clients.js';
 import { Factors } from '../credentials/factors.js';
+import { Lockouts } from '../credentials/lockouts.js';
 import { Passwords, type AcceptedPassword } from '../credentials/passwords.js';
-import { Throttle } from '../credentials/throttle.js';
 import { Identities } from '../federation/identities.js';
 import {
   ADMIN_REGISTRATION,
@@ -47,7 +47,7 @@ export class AdminRecovery {
     private readonly users: Users,
     private readonly passwords: Passwords,
     private readonly factors: Factors,
-    private readonly throttle: Throttle,
+    private readonly lockouts: Lockouts,
     private readonly identities: Identities,
     private readonly clients: Clients,
     private readonly events: Events,
@@ -75,7 +75,7 @@ export class AdminRecovery {
       ? await this.reopen(before, changes)
       : await this.users.create(parseInput(UserInput, { username, roles: [ADMIN_ROLE] }));
     await this.passwords.set(person.id, password);
-    await this.throttle.clearAll();
+    await this.lockouts.unlockEveryone();
     return person;
   }
 

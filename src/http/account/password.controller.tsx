@@ -43,7 +43,8 @@ export class PasswordController {
       visit,
       (problem) => show(visit, who, problem),
       async () => {
-        if (!(await this.passwords.check(person, person.username, visit.field('current_password')))) {
+        const target = { user: person, login: person.username, known: this.journey.knownAccounts(visit) };
+        if (!(await this.passwords.check(target, visit.field('current_password')))) {
           throw new Mistake(visit.t('Your current password is wrong.'));
         }
         const password = await this.passwords.acceptChange(visit.field('new_password'), person);

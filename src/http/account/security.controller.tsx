@@ -59,7 +59,11 @@ export class SecurityController {
         visit.t('You must have a second factor. Add another before you remove this one.'),
       );
     }
-    if (factor) await this.factors.remove(person.id, factor.id);
+    if (factor) {
+      await this.factors.remove(person.id, factor.id);
+      // That has made the account forget every browser, and this one is still signed in.
+      this.journey.markAsKnown(visit, { id: person.id, epoch: person.epoch + 1 });
+    }
     return visit.redirect(doneUrl(visit, TAB, 'removed'));
   }
 

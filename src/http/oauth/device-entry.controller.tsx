@@ -8,6 +8,7 @@ import { Flows } from '../pages/flows.js';
 import { qrCodeUrl } from '../pages/qr-code.js';
 import { Visit } from '../pages/visit.js';
 import { Visiting } from '../pages/visits.js';
+import { Journey } from '../sign-in/journey.js';
 import { flowForDevice } from './device-answer.controller.js';
 import { CodeEntryPage } from './device.page.js';
 
@@ -16,27 +17,33 @@ import { CodeEntryPage } from './device.page.js';
 export class DeviceEntryController {
   constructor(
     private readonly devices: DeviceEndpoint,
+    private readonly journey: Journey,
     private readonly flows: Flows,
   ) {}
 
   @Get()
   @ForBrowsers()
   async form(@Visiting() visit: Visit): Promise<string> {
-    const user_code = readUserCode(visit.field('user_code'));
+    const user_code = readUserCode(visit.field('user_code') || String(visit.flow.parameters?.user_code ?? ''));
     const qrCode = user_code && (await qrCodeUrl(visit.url('/device', { user_code })));
     return visit.show(<CodeEntryPage typed={user_code ?? ''} qrCode={qrCode} />);
   }
 
   @Post()
   @ForBrowsers()
-  enter(@Visiting() visit: Visit): Promise<string> {
+  async enter(@Visiting() visit: Visit): Promise<string> {
     const typed = visit.field('user_code');
+    const userCode = readUserCode(typed);
+    const who = await this.journey.signedIn(visit);
+    const comeBack = { next: '/device', parameters: { user_code: userCode } };
     return attempt(
       visit,
-      ({ text, status }) => visit.show(<CodeEntryPage typed={typed.slice(0, 40)} error={text} />, status),
+      ({ text, status }) => {
+        const signInUrl = status === 429 && !who ? this.flows.url('/sign-in', comeBack) : undefined;
+        return visit.show(<CodeEntryPage typed={typed.slice(0, 40)} error={text} signInUrl={signInUrl} />, status);
+      },
       async () => {
-        const userCode = readUserCode(typed);
-        const device = userCode && (await this.devices.withUserCode(userCode));
+        const device = userCode && (await this.devices.withUserCode(userCode, who));
         if (!device) throw new Mistake(visit.t('That code is wrong, used or expired. Check your device.'));
         return visit.redirect(this.flows.nextUrl(flowForDevice(device, userCode)));
       },

@@ -8,9 +8,11 @@ interface EntryProps {
   /** Present where the address brought the code. */
   qrCode?: string;
   error?: string;
+  /** Present where others on the visitor's network may have used up its attempts. */
+  signInUrl?: string;
 }
 
-export function CodeEntryPage({ typed, qrCode, error }: EntryProps): JSX.Element {
+export function CodeEntryPage({ typed, qrCode, error, signInUrl }: EntryProps): JSX.Element {
   const { t } = useVisit();
   const lead = qrCode ? t('Check that your device shows this code.') : t('Enter the code that your device shows.');
   return (
@@ -26,6 +28,11 @@ export function CodeEntryPage({ typed, qrCode, error }: EntryProps): JSX.Element
         />
         <button class="primary">{t('Continue')}</button>
       </Form>
+      {signInUrl && (
+        <p class="small center">
+          <a href={signInUrl}>{t('Sign in first, and you need not wait')}</a>
+        </p>
+      )}
       {qrCode && (
         <>
           <p class="soft small center divided">{t('Or scan this to continue on your phone.')}</p>

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { KNOWN_FOR, KnownBrowsers, type Owner } from '../../domain/credentials/known-browsers.js';
 import { Login, type Step } from '../../domain/login/login.js';
 import type { Proof } from '../../domain/login/proof.js';
 import { proofOf, Sessions, type SignedInPerson } from '../../domain/sessions/sessions.js';
@@ -31,6 +32,7 @@ export class Journey {
   constructor(
     private readonly login: Login,
     private readonly sessions: Sessions,
+    private readonly browsers: KnownBrowsers,
     private readonly cookies: Cookies,
     private readonly freshness: Freshness,
     private readonly flows: Flows,
@@ -85,13 +87,25 @@ export class Journey {
   }
 
   /** Gives the session's id. */
-  async startSession({ request, reply }: Visit, proof: Proof, remember: boolean): Promise<string> {
+  async startSession(visit: Visit, proof: Proof, remember: boolean): Promise<string> {
+    const { request, reply } = visit;
     actAs({ user_id: proof.user_id });
     const started = await this.sessions.start(proof, remember, this.cookies.read(request, 'session'));
     if (!started) throw new SignInNeeded(false);
     const { session, cookie } = started;
     this.cookies.write(reply, 'session', cookie, session.remembered ? session.ends_at - this.clock.now() : undefined);
+    this.markAsKnown(visit, { id: proof.user_id, epoch: proof.epoch });
     return session.id;
+  }
+
+  /** The cookie by which accounts know this browser. */
+  knownAccounts({ request }: Visit): string | undefined {
+    return this.cookies.read(request, 'known');
+  }
+
+  /** Only for a browser that has passed every step of a sign-in. */
+  markAsKnown(visit: Visit, owner: Owner): void {
+    this.cookies.write(visit.reply, 'known', this.browsers.add(this.knownAccounts(visit), owner), KNOWN_FOR);
   }
 
   private async stillStands(visit: Visit, { resumed }: Progress): Promise<boolean> {

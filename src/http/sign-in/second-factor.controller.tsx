@@ -36,7 +36,7 @@ export class SecondFactorController {
         const passkey = visit.field('passkey');
         const proof = await (passkey
           ? this.login.withPasskey(visit.browser, passkey, progress.proof)
-          : this.login.withCode(progress.proof, visit.field('code')));
+          : this.login.withCode(progress.proof, visit.field('code'), this.journey.knownAccounts(visit)));
         if (!proof)
           throw new Mistake(
             passkey ? t('That passkey was not accepted.') : t('That code is wrong, or has been used already.'),

@@ -43,7 +43,9 @@ export class SignInController {
     const provider = password === '' ? providerFor(await this.providers(visit), username) : undefined;
     if (provider) return this.departures.send(visit, provider, username.trim().slice(0, 254));
     const refusal = visit.t('The username or password is wrong, or the account is disabled.');
-    return this.prove(visit, refusal, () => this.login.withPassword(username, password));
+    return this.prove(visit, refusal, () =>
+      this.login.withPassword(username, password, this.journey.knownAccounts(visit)),
+    );
   }
 
   @Post('passkey')

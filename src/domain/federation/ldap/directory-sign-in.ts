@@ -4,6 +4,7 @@ import { fold } from '../../../platform/database/paging.js';
 import { InvalidInput } from '../../../platform/errors.js';
 import { Log } from '../../../platform/log.js';
 import { Semaphore } from '../../../platform/semaphore.js';
+import { Lockouts, type Target } from '../../credentials/lockouts.js';
 import { Passwords } from '../../credentials/passwords.js';
 import type { User } from '../../users/user.entity.js';
 import { Users } from '../../users/users.js';
@@ -23,10 +24,8 @@ import type { LdapSettings } from './ldap-settings.js';
 /** Who signed in, or else the private reason why not, and whom it concerns. */
 export type Verdict = { user: User; refusal?: undefined } | { user?: User; refusal: string };
 
-interface Attempt {
-  login: string;
+interface Attempt extends Target {
   password: string;
-  user?: User;
   /** Set where a source owns the user, whose old password here then counts for nothing. */
   identity?: Identity;
   directories: LdapConnection[];
@@ -37,6 +36,12 @@ interface Match {
   person: DirectoryPerson;
   identity?: Identity;
   groups?: DirectoryGroup[];
+}
+
+/** What the directories said to a name. One may have had it while another could not be reached. */
+interface Search {
+  match?: Match;
+  outage?: Error;
 }
 
 const MAX_LOGIN_LENGTH = 255;
@@ -55,67 +60,76 @@ export class DirectorySignIn {
     private readonly people: SourcedPeople,
     private readonly groups: SourcedGroups,
     private readonly passwords: Passwords,
+    private readonly lockouts: Lockouts,
     private readonly users: Users,
     private readonly clock: Clock,
     private readonly log: Log,
   ) {}
 
-  /** Gives nothing where only our own password can count. `user` is whoever has that login here. */
-  async check(user: User | undefined, login: string, password: string): Promise<Verdict | undefined> {
+  /** Gives nothing where only our own password can count. `target.user` is whoever has that login here. */
+  async check(target: Target, password: string): Promise<Verdict | undefined> {
+    const { user } = target;
     const identity = user && (await this.identities.owning(user.id));
     if (identity) {
       const owner = await this.connections.find<LdapSettings>(identity.connection_id);
       if (owner?.type === 'scim') return undefined;
       const directories = owner?.type === 'ldap' && owner.enabled ? [owner] : [];
-      return this.decide({ login, password, user, identity, directories });
+      return this.decide({ ...target, password, identity, directories });
     }
     const enabled = await this.connections.enabled<LdapSettings>('ldap');
     const directories = enabled.filter(({ adopt_existing }) => !user || adopt_existing);
     if (directories.length === 0) return undefined;
     if (user && (!user.enabled || holdsAdminRole(await this.users.get(user.id)))) return undefined;
-    return this.decide({ login, password, user, directories });
+    return this.decide({ ...target, password, directories });
   }
 
   private async decide(attempt: Attempt): Promise<Verdict> {
-    const { login, password } = attempt;
-    await this.passwords.assertMayGuess(attempt.user, login);
-    const local = attempt.identity ? undefined : attempt.user;
-    // It hashes even where there is no password here, so that a failure takes about as long for every name.
-    if ((await this.passwords.isCurrent(local, password)) && local) {
-      await this.passwords.guess(local, login, () => Promise.resolve(true));
-      return { user: local };
-    }
-    // A password of ours was really tried, and an outage must not make guessing it free.
-    const guessed = local !== undefined && (await this.passwords.holders([local.id])).size > 0;
-    let outage: DirectoryUnavailable | undefined;
-    const match = await this.find(attempt, (error) => (outage = error));
-    if (outage && !match && !guessed) throw outage;
+    const { password, known } = attempt;
+    const early = attempt.user ? undefined : await this.findStranger(attempt);
     // All of a person's names share one allowance.
-    const user = match?.identity ? await this.users.find(match.identity.user_id) : attempt.user;
-    const account = match ? `${match.connection.id} ${match.person.subject}` : login;
-    const isDisabled = match?.person.active === false || (user?.enabled === false && match?.identity?.active !== false);
-    const isRight = await this.passwords.guess(user, account, async () => {
+    const user = early?.match?.identity ? await this.users.find(early.match.identity.user_id) : attempt.user;
+    const login = early?.match ? `${early.match.connection.id} ${early.match.person.subject}` : attempt.login;
+    const local = attempt.identity ? undefined : attempt.user;
+    let search: Search = {};
+    const isRight = async (): Promise<boolean> => {
+      const hasOurs = local !== undefined && (await this.passwords.holders([local.id])).size > 0;
+      // It hashes even where there is no password here, so that a failure takes about as long for every name.
+      if (await this.passwords.isCurrent(local, password)) return true;
       try {
-        return match !== undefined && !isDisabled && (await this.verify(match, password));
+        search = early ?? (await this.find(attempt));
+        if (search.outage && !search.match) throw search.outage;
+        return search.match !== undefined && !isDisabled(user, search) && (await this.verify(search.match, password));
       } catch (error) {
-        if (!guessed || !(error instanceof DirectoryUnavailable)) throw error;
-        outage = error;
+        // A password of ours was really tried, and no trouble with a directory may make guessing it free.
+        if (!hasOurs) throw error;
+        search.outage = error as Error;
         return false;
       }
-    });
-    if (isRight && match) return this.admit(match);
-    if (outage) throw outage;
-    if (isDisabled) return { user, refusal: 'user_disabled' };
-    if (match || local) return { user, refusal: 'password_wrong' };
+    };
+    if (await this.lockouts.judgePassword({ user, login, known }, { isRight, hasEffects: true })) {
+      return search.match ? this.admit(search.match) : { user: local! };
+    }
+    if (search.outage) throw search.outage;
+    if (isDisabled(user, search)) return { user, refusal: 'user_disabled' };
+    if (search.match || local) return { user, refusal: 'password_wrong' };
     if (attempt.directories.length === 0) return { user, refusal: 'password_not_ours' };
     return { user, refusal: user ? 'not_in_directory' : 'user_unknown' };
   }
 
+  /** For a name that no one has here, only a directory can tell whose account the attempt counts against. */
+  private async findStranger(attempt: Attempt): Promise<Search> {
+    await this.lockouts.assertMayLookUp(attempt);
+    const search = await this.find(attempt);
+    if (search.outage && !search.match) throw search.outage;
+    return search;
+  }
+
   /** The first directory that has the name decides. No other sees the password. */
-  private async find(attempt: Attempt, onOutage: (error: DirectoryUnavailable) => void): Promise<Match | undefined> {
+  private async find(attempt: Attempt): Promise<Search> {
     const { user, identity: known } = attempt;
     const name = user?.username ?? attempt.login.trim();
-    if (name === '' || name.length > MAX_LOGIN_LENGTH || /\p{Cc}/u.test(name)) return undefined;
+    if (name === '' || name.length > MAX_LOGIN_LENGTH || /\p{Cc}/u.test(name)) return {};
+    let outage: Error | undefined;
     for (const connection of attempt.directories) {
       try {
         // By id where we have one: a name can pass to someone else.
@@ -125,13 +139,13 @@ export class DirectorySignIn {
         if (!person) continue;
         const identity = known ?? (await this.identities.find(connection.id, person.subject));
         const isSomeoneElse = user && !known && (identity || fold(person.fields.username) !== user.username_key);
-        if (!isSomeoneElse) return { connection, person, identity };
+        if (!isSomeoneElse) return { match: { connection, person, identity }, outage };
       } catch (error) {
         if (!(error instanceof DirectoryUnavailable)) throw error;
-        onOutage(error);
+        outage = error;
       }
     }
-    return undefined;
+    return { outage };
   }
 
   /** Binds as the person and, if that works, fills in their groups. */
@@ -167,4 +181,8 @@ export class DirectorySignIn {
     this.turns.set(connection.id, turns);
     return turns.run(() => this.directories.ask(connection, work));
   }
+}
+
+function isDisabled(user: User | undefined, { match }: Search): boolean {
+  return match?.person.active === false || (user?.enabled === false && match?.identity?.active !== false);
 }
