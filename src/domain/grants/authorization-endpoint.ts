@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Clock } from '../../platform/clock.js';
+import { Clock, SECOND } from '../../platform/clock.js';
 import { extend } from '../../platform/extend.js';
 import { OAuthError } from '../../platform/oauth-error.js';
 import type { Parameters } from '../../platform/parameters.js';
@@ -16,6 +16,9 @@ import { Approvals, denied, type Assessment } from './approvals.js';
 import { readAuthorizationRequest, type AuthorizationRequest } from './authorization-request.js';
 import { Codes } from './codes.js';
 import { destinationOf, type Destination } from './destination.js';
+
+/** How far the clocks of two nodes may differ. `grantkeep doctor` reports more. */
+const CLOCK_SKEW = 5 * SECOND;
 
 export type Decision =
   /** `afresh` means that the browser's present session does not count towards it. */
@@ -69,7 +72,7 @@ export class AuthorizationEndpoint {
   ): Promise<Decision> {
     if (who) actAs({ client_id: request.client.client_id, user_id: who.person.id });
     const wrongPerson = who !== undefined && who.person.id !== (request.sub ?? who.person.id);
-    const tooOld = who !== undefined && this.clock.now() - who.session.auth_time >= (request.maxAge ?? Infinity);
+    const tooOld = who !== undefined && this.ageOf(who.session.auth_time) >= (request.maxAge ?? Infinity);
     const afresh = wrongPerson || (tooOld && !justSignedIn);
     if (!who || afresh || (await this.login.nextStep(who.person, who.session, request.mfa))) {
       if (!request.silent && !(wrongPerson && justSignedIn)) return { need: 'sign_in', afresh };
@@ -105,6 +108,12 @@ export class AuthorizationEndpoint {
       ? await this.idTokens.mint(client, who.person, authorization, { nonce, code, accessToken: access.access_token })
       : undefined;
     return { code, ...access, id_token };
+  }
+
+  /** A sign-in that lies in the future was on a node whose clock is ahead, and may be as old as the clocks differ. */
+  private ageOf(signedInAt: number): number {
+    const age = this.clock.now() - signedInAt;
+    return age < 0 ? CLOCK_SKEW : age;
   }
 
   /** §4.2.2: never with a refresh token. */

@@ -17,6 +17,8 @@ export class DeviceRequest {
   /** In seconds. */
   @Integer() poll_interval!: number;
   @Integer() polled_at!: number;
+  /** The last poll at each of the processes that were polled last, by that process's own clock. */
+  @Json({ nullable: true }) polls!: [process: string, at: number][] | null;
   /** The answer to the last poll, if that came by Basic and has not been repeated. */
   @Text({ nullable: true }) repeatable!: Waiting | null;
   @Integer() usable_until!: number;

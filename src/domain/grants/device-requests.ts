@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { MoreThan, type FindOptionsWhere } from 'typeorm';
 import { Clock, HOUR, SECOND } from '../../platform/clock.js';
-import { randomSecret, sha256 } from '../../platform/crypto/secrets.js';
+import { randomId, randomSecret, sha256 } from '../../platform/crypto/secrets.js';
 import { Vault } from '../../platform/crypto/vault.js';
 import { Database } from '../../platform/database/database.js';
 import { DeviceRequest, type Waiting } from './device-request.entity.js';
@@ -12,6 +12,7 @@ const LIFETIME_SECONDS = 600;
 const INTERVAL_SECONDS = 5;
 /** A device that polls by a timer is not to blame when the network delays one request more than the next. */
 const POLL_SLACK = SECOND;
+const MAX_PROCESSES = 16;
 
 export interface DeviceCodes {
   device_code: string;
@@ -24,6 +25,7 @@ export interface DeviceCodes {
 @Injectable()
 export class DeviceRequests {
   private readonly rows = this.database.table(DeviceRequest);
+  private readonly process = randomId().slice(0, 8);
 
   constructor(
     private readonly database: Database,
@@ -42,6 +44,7 @@ export class DeviceRequests {
       authorization_id: null,
       poll_interval: INTERVAL_SECONDS,
       polled_at: 0,
+      polls: null,
       repeatable: null,
       usable_until,
       expires_at: usable_until + HOUR,
@@ -76,17 +79,23 @@ export class DeviceRequests {
   async poll(request: DeviceRequest, byBasic: boolean): Promise<Waiting> {
     const { hash, polled_at, poll_interval, repeatable } = request;
     const now = this.clock.now();
-    const early = now - polled_at < poll_interval * SECOND - POLL_SLACK;
+    const least = poll_interval * SECOND - POLL_SLACK;
     // Go's x/oauth2 takes any error for a wrong way to authenticate, and at once repeats the request without Basic.
-    if (early && repeatable && !byBasic) {
+    if (now - polled_at < least && repeatable && !byBasic) {
       if ((await this.rows.update({ hash, polled_at, repeatable }, { repeatable: null })) > 0) return repeatable;
     }
+    // Clocks may differ by a whole interval, so only a time that this process wrote can show that a poll is early.
+    const polls = request.polls ?? [];
+    const since = now - (polls.find(([process]) => process === this.process)?.[1] ?? 0);
+    const early = since >= 0 && since < least;
+    const elsewhere = polls.filter(([process]) => process !== this.process).slice(1 - MAX_PROCESSES);
     const answer = early ? 'slow_down' : 'authorization_pending';
-    const changes = {
+    const changes: Partial<DeviceRequest> = {
       polled_at: now,
+      polls: [...elsewhere, [this.process, now]],
       poll_interval: poll_interval + (early ? INTERVAL_SECONDS : 0),
       repeatable: byBasic ? answer : null,
-    } as const;
+    };
     return (await this.rows.update({ hash, polled_at }, changes)) > 0 ? answer : 'slow_down';
   }
 

@@ -4,7 +4,7 @@ import type { Client } from '../../domain/clients/client.js';
 import type { ConnectedApp } from '../../domain/tokens/connected-apps.js';
 import type { Person } from '../../domain/users/person.js';
 import { Avatar } from '../pages/layout.js';
-import { relative } from '../pages/times.js';
+import { ago, relative } from '../pages/times.js';
 import { useVisit } from '../pages/visit.js';
 import { AccountLayout, ActionButton, Section } from './account-layout.js';
 
@@ -70,7 +70,7 @@ function AppRow({ app, catalog }: { app: ConnectedApp; catalog: Catalog }): JSX.
         <p class="soft small">
           {end ? t('Ends {when}', { when: relative(visit, end) }) : t('Until you withdraw it')}
           {' · '}
-          {app.last_used_at ? t('Last used {when}', { when: relative(visit, app.last_used_at) }) : t('Not used yet')}
+          {app.last_used_at ? t('Last used {when}', { when: ago(visit, app.last_used_at) }) : t('Not used yet')}
         </p>
       </div>
       <ActionButton

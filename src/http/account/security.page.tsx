@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import type { Factor } from '../../domain/credentials/credential.entity.js';
 import type { Person } from '../../domain/users/person.js';
-import { relative } from '../pages/times.js';
+import { ago } from '../pages/times.js';
 import { useVisit } from '../pages/visit.js';
 import { AccountLayout, ActionButton, Section } from './account-layout.js';
 
@@ -54,9 +54,9 @@ function FactorRow({ factor: { id, type, name, created_at, last_used_at } }: { f
       <div class="grow">
         <h3>{title}</h3>
         <p class="soft small">
-          {t('Added {when}', { when: relative(visit, created_at) })}
+          {t('Added {when}', { when: ago(visit, created_at) })}
           {' · '}
-          {last_used_at ? t('Last used {when}', { when: relative(visit, last_used_at) }) : t('Not used yet')}
+          {last_used_at ? t('Last used {when}', { when: ago(visit, last_used_at) }) : t('Not used yet')}
         </p>
       </div>
       <ActionButton action="/account/security/remove" label={t('Remove')} subject={title} fields={{ id }} danger />

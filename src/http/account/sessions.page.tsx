@@ -4,7 +4,7 @@ import { SignedIn } from '../../domain/sessions/session-events.js';
 import type { Session } from '../../domain/sessions/session.entity.js';
 import type { SignedInPerson } from '../../domain/sessions/sessions.js';
 import { describeDevice } from '../pages/device.js';
-import { relative } from '../pages/times.js';
+import { ago } from '../pages/times.js';
 import { useVisit } from '../pages/visit.js';
 import { AccountLayout, ActionButton, Section } from './account-layout.js';
 
@@ -48,7 +48,7 @@ function SessionRow({ session, current }: { session: Session; current: boolean }
           {device}
           {current && <span class="badge">{t('This browser')}</span>}
         </h3>
-        <p class="soft small">{`${session.address} · ${t('Last used {when}', { when: relative(visit, session.last_seen_at) })}`}</p>
+        <p class="soft small">{`${session.address} · ${t('Last used {when}', { when: ago(visit, session.last_seen_at) })}`}</p>
       </div>
       {!current && (
         <ActionButton
@@ -70,7 +70,7 @@ function SignInRow({ event }: { event: AuditEvent }): JSX.Element {
     <li>
       <div class="grow">
         {event.type === SignedIn.name ? <h3>{t('Signed in')}</h3> : <h3 class="danger">{t('Failed attempt')}</h3>}
-        <p class="soft small">{[device, event.address, relative(visit, event.occurred_at)].join(' · ')}</p>
+        <p class="soft small">{[device, event.address, ago(visit, event.occurred_at)].join(' · ')}</p>
       </div>
     </li>
   );

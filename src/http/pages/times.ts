@@ -23,3 +23,8 @@ export function relative({ t, site }: Visit, time: number): string {
   const [unit, size] = UNITS.find(([, length]) => Math.abs(distance) >= length * 0.98) ?? UNITS[3];
   return new Intl.RelativeTimeFormat(t.locale).format(Math.round(distance / size), unit);
 }
+
+/** As `relative`, for something that has happened, though the node that saw it may have a clock that is ahead. */
+export function ago(visit: Visit, time: number): string {
+  return relative(visit, Math.min(time, visit.site.clock.now()));
+}
