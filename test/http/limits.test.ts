@@ -252,7 +252,7 @@ describe('attempts', () => {
 
   test.each([
     ['refused passkeys', 100, () => post('/sign-in', '/sign-in/passkey', { passkey: '{}' })],
-    ['requests for a reset', 30, () => post('/sign-in', '/sign-in/forgot', { username: 'nobody' })],
+    ['requests for a reset', 100, () => post('/sign-in', '/sign-in/forgot', { username: 'nobody' })],
     [
       'sign-ins at a provider',
       5000,

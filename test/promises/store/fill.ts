@@ -114,6 +114,7 @@ async function people(server) {
   const halfway = () => server.browser().signIn(theo);
   expect((await (await halfway()).submit('/sign-in/factor', { code: recoveryCodes[0] })).url).toMatch(/\/account$/);
 
+  await server.browser().signIn({ username: 'nobody', password: 'a wrong guess' });
   const invited = await server.createUser({ username: 'ines', password: undefined });
   const imported = { username: 'ivo', password_hash: FOREIGN_HASHES.bcrypt(PASSWORD), groups: ['Old hands'] };
   await expectStatus(200, server.admin.post('/imports/users', { source: 'old system', users: [imported] }));

@@ -1,11 +1,11 @@
 import { tableNames } from '../exchanges.js';
 
 /** These are there to record refusals, attempts, uses and one-time values that have been shown. */
-const RECORDS = ['refusals', 'hourly_counts', 'throttles', 'last_uses', 'spent_values'];
+const RECORDS = ['refusals', 'hourly_counts', 'throttles', 'attempts', 'last_uses', 'spent_values'];
 /** A browser or a device that is refused something has still been heard from. */
 const SIGNS_OF_LIFE = {
   sessions: ['last_seen_at', 'active_until', 'expires_at'],
-  device_requests: ['polled_at', 'poll_interval', 'repeatable'],
+  device_requests: ['polled_at', 'polls', 'poll_interval', 'repeatable'],
 };
 /** The audit log only grows, so its end tells all. */
 const LATEST = { audit_events: 'ORDER BY id DESC LIMIT 5' };

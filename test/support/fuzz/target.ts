@@ -47,7 +47,8 @@ export function useTarget(settings = {}) {
     const story = () => `${describeWire(wire)}\n\n${answer.status} ${answer.text.slice(0, 300)}\n`;
     const isFault = answer.status >= 500 && answer.status !== 501;
     if (isFault || faults.length > 0) expect.fail(story() + faults.splice(0).join('\n'));
-    if (answer.status === 429) await server.database.execute('DELETE FROM throttles');
+    for (const table of answer.status === 429 ? ['throttles', 'attempts'] : [])
+      await server.database.execute(`DELETE FROM ${table}`);
     return { answer, after, changes: differences(before, after), story };
   }
 

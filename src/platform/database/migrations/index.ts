@@ -7,6 +7,7 @@ import { Connections1798000000005 } from './05-connections.js';
 import { Directories1798000000006 } from './06-directories.js';
 import { Scim1798000000007 } from './07-scim.js';
 import { Backlogs1798000000008 } from './08-backlogs.js';
+import { Lockouts1798000000009 } from './09-lockouts.js';
 import { Sources1798000000010 } from './10-sources.js';
 
 /** TypeORM orders them by the number that ends each name. A released one is never edited. */
@@ -19,5 +20,6 @@ export const MIGRATIONS: (new () => MigrationInterface)[] = [
   Directories1798000000006,
   Scim1798000000007,
   Backlogs1798000000008,
+  Lockouts1798000000009,
   Sources1798000000010,
 ];
