@@ -1,4 +1,5 @@
 import { Injectable, type BeforeApplicationShutdown, type OnModuleDestroy } from '@nestjs/common';
+import { Database } from './database/database.js';
 import { SharedRead } from './database/shared-read.js';
 import { Log } from './log.js';
 import { gauge, labelled } from './metrics/family.js';
@@ -16,6 +17,7 @@ export class Jobs implements OnModuleDestroy, BeforeApplicationShutdown {
   private readonly stopping = new AbortController();
 
   constructor(
+    private readonly database: Database,
     private readonly log: Log,
     metrics: Metrics,
   ) {
@@ -49,11 +51,11 @@ export class Jobs implements OnModuleDestroy, BeforeApplicationShutdown {
     for (const [name, { interval }] of this.jobs) this.timers.push(setInterval(() => this.nudge(name), interval));
   }
 
-  /** Resolves once a run that began after this call has ended. */
+  /** Resolves once a run that began after this call has ended. It is no part of the caller's request or transaction. */
   run(name: string): Promise<void> {
     const job = this.jobs.get(name);
     if (!job) throw new Error(`There is no job "${name}".`);
-    return requestContext.exit(() => job.runs.read());
+    return this.database.outside(() => requestContext.exit(() => job.runs.read()));
   }
 
   /** Runs a job soon, without waiting for it. */

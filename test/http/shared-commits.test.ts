@@ -1,12 +1,12 @@
 import { In } from 'typeorm';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { DAY } from '../../src/platform/clock.js';
-import { SharedCommit } from '../../src/platform/database/shared-commit.js';
 import { AtLeast } from '../../src/platform/database/statements.js';
 import { Unavailable } from '../../src/platform/errors.js';
 import { requestContext } from '../../src/platform/request-context.js';
 import { LastUse } from '../../src/platform/usage/last-use.entity.js';
 import { unique } from '../support/api.js';
+import { outcome, redeem, signedInBrowser, times } from '../support/exchanges.js';
 import { useServer } from '../support/server.js';
 import { statementsOf } from '../support/statements.js';
 
@@ -34,109 +34,118 @@ function intercept(meddle) {
   );
 }
 
-describe('concurrent transactions', () => {
-  test('share one commit, and each keeps its own result and request', async () => {
-    const [commits, ids] = [new SharedCommit(server.database), newIds(20)];
-    let outcomes;
-    const sent = await statementsOf(server, async () => {
-      outcomes = await atOnce(ids, (id, index) =>
-        commits.transaction(id, async () => {
-          await rows().insert(row(id));
-          await rows().update({ id, used_at: 0 }, { used_at: new AtLeast(index) });
-          return `${(await rows().lock({ id })).used_at} ${requestContext.getStore().requestId}`;
-        }),
-      );
-    });
-    expect(values(outcomes)).toEqual(ids.map((_, index) => `${index} r${index}`));
-    const each = (verb) => Array(server.store.isMysql ? 1 : 20).fill(verb);
-    expect(verbs(sent)).toEqual(['BEGIN', ...each('INSERT'), ...each('UPDATE'), ...each('SELECT'), 'COMMIT']);
+describe('concurrent single statements', () => {
+  const each = (count, verb) => Array(server.store.isMysql ? 1 : count).fill(verb);
+
+  test('share one commit', async () => {
+    const ids = newIds(20);
+    const inserts = await statementsOf(server, () => atOnce(ids, (id) => rows().insertBatched(row(id))));
+    expect(verbs(inserts)).toEqual(['BEGIN', ...each(20, 'INSERT'), 'COMMIT']);
+    const updates = await statementsOf(server, () =>
+      atOnce(ids, (id, index) => rows().updateBatched({ id, used_at: 0 }, { used_at: new AtLeast(index) })),
+    );
+    expect(verbs(updates)).toEqual(['BEGIN', ...each(0, 'SELECT'), ...each(20, 'UPDATE'), 'COMMIT']);
+    expect(await stored(ids)).toEqual(ids.map((_, index) => index));
   });
 
   test('are answered only after that commit', async () => {
-    const [commits, steps] = [new SharedCommit(server.database), []];
+    const steps = [];
     intercept(async (sql, send) => {
       const result = await send();
       if (sql === 'COMMIT' && requestContext.getStore()) steps.push('committed');
       return result;
     });
-    await atOnce(newIds(3), (id) => commits.statement(id, () => rows().insert(row(id))).then(() => steps.push('told')));
+    await atOnce(newIds(3), async (id) => (await rows().insertBatched(row(id)), steps.push('told')));
     expect(steps).toEqual(['committed', 'told', 'told', 'told']);
   });
 
-  test('do not suffer for one that fails, which leaves nothing behind', async () => {
-    const [commits, ids] = [new SharedCommit(server.database), newIds(5)];
-    const afterwards = vi.fn();
+  test('do not suffer for one that fails', async () => {
+    const ids = newIds(5);
+    await rows().insert(row(ids[2], 9));
+    const outcomes = await atOnce(ids, (id) => rows().insertBatched(row(id, 1)));
+    expect(outcomes.map(({ status }) => status === 'fulfilled')).toEqual([true, true, false, true, true]);
+    expect(await stored(ids)).toEqual([1, 1, 9, 1, 1]);
+  });
+
+  test('each learn whether their own condition held, whichever columns they change', async () => {
+    const ids = newIds(6);
+    await rows().insert(...ids.map((id, index) => row(id, index % 2)));
     const outcomes = await atOnce(ids, (id, index) =>
-      commits.transaction(id, async () => {
-        await rows().insert(row(id, 1));
-        server.database.afterCommit(id, afterwards);
-        if (index === 2) throw new Error('refused');
-        return 'done';
+      rows().updateBatched({ id, used_at: 0 }, { used_at: 7, expires_at: index === 2 ? 2 ** 50 : undefined }),
+    );
+    expect(values(outcomes)).toEqual([1, 0, 1, 0, 1, 0]);
+    expect(await stored(ids)).toEqual([7, 1, 7, 1, 7, 1]);
+    expect(await rows().find({ expires_at: 2 ** 50 })).toMatchObject([{ id: ids[2] }]);
+  });
+
+  test('have one winner for a one-time thing, and lose no increment', async () => {
+    const [spent, counter] = newIds(2);
+    await rows().insert(row(spent), row(counter));
+    const spend = (_, index) => rows().updateBatched({ id: spent, used_at: 0 }, { used_at: index + 1 });
+    const won = values(await atOnce(newIds(4), spend));
+    expect([won.toSorted(), await stored([spent])]).toEqual([[0, 0, 0, 1], [won.indexOf(1) + 1]]);
+    await atOnce(newIds(20), () => rows().updateBatched({ id: counter }, { used_at: () => 'used_at + 1' }));
+    expect(await stored([counter])).toEqual([20]);
+  });
+
+  test('belong to the transaction of a caller who has one', async () => {
+    const ids = newIds(4);
+    await atOnce(ids, (id, index) =>
+      server.database.transaction(async () => {
+        await rows().insertBatched(row(id, 1));
+        if (index % 2 === 1) throw new Error('changed its mind');
       }),
     );
-    expect(values(outcomes)).toEqual(['done', 'done', 'refused', 'done', 'done']);
-    expect([await stored(ids), afterwards.mock.calls.length]).toEqual([[1, 1, undefined, 1, 1], 4]);
+    expect(await stored(ids)).toEqual([1, undefined, 1, undefined]);
   });
 
-  test('each learn whether their own condition held', async () => {
-    const [commits, ids] = [new SharedCommit(server.database), newIds(4)];
-    await rows().insert(...ids.map((id, index) => row(id, index % 2)));
-    const outcomes = await atOnce(ids, (id) =>
-      commits.statement(id, () => rows().update({ id, used_at: 0 }, { used_at: 7 })),
-    );
-    expect([values(outcomes), await stored(ids)]).toEqual([
-      [1, 0, 1, 0],
-      [7, 1, 7, 1],
-    ]);
-  });
-
-  test('have one winner for a one-time thing, even under different keys', async () => {
-    const [commits, [spent, taken]] = [new SharedCommit(server.database), newIds(2)];
-    await rows().insert(row(spent));
-    const spend = (key) => commits.statement(key, () => rows().update({ id: spent, used_at: 0 }, { used_at: 1 }));
-    expect(values(await atOnce(newIds(4), spend)).sort()).toEqual([0, 0, 0, 1]);
-    const take = (key) => commits.transaction(key, () => rows().insertIfAbsent(row(taken)));
-    expect(values(await atOnce(newIds(4), take)).sort()).toEqual([false, false, false, true]);
-  });
-
-  test('with one key take turns, so that none overwrites another', async () => {
-    const [commits, ids] = [new SharedCommit(server.database), newIds(2)];
-    await rows().insert(...ids.map((id) => row(id)));
-    await atOnce([...ids, ...ids, ...ids], (id) =>
-      commits.transaction(id, async () => rows().update({ id }, { used_at: (await rows().lock({ id })).used_at + 1 })),
-    );
-    expect(await stored(ids)).toEqual([3, 3]);
-  });
-
-  test('send nothing more once the engine has rolled back', async () => {
-    const [commits, ids] = [new SharedCommit(server.database), newIds(2)];
+  test('send nothing more once the database is away', async () => {
     const sent = [];
     intercept(async (sql, send) => {
       if (requestContext.getStore()) sent.push({ sql });
-      if (sql.startsWith('DELETE') && requestContext.getStore()) throw new Unavailable('rolled back');
+      if (sql.startsWith('INSERT') && requestContext.getStore()) throw new Unavailable('away');
       return send();
     });
-    const works = [() => rows().delete({ id: ids[0] }), () => rows().insert(row(ids[1]))];
-    const outcomes = await atOnce(ids, (id, index) => commits.transaction(id, works[index]));
-    expect(values(outcomes)).toEqual(['rolled back', 'rolled back']);
-    expect(verbs(sent)).toEqual(['BEGIN', 'DELETE', 'ROLLBACK']);
+    expect(values(await atOnce(newIds(2), (id) => rows().insertBatched(row(id))))).toEqual(['away', 'away']);
+    expect(verbs(sent)).toEqual(['BEGIN', 'INSERT', 'ROLLBACK']);
   });
 
   test('are not run again after a commit whose outcome is unknown', async () => {
-    const [commits, ids] = [new SharedCommit(server.database), newIds(2)];
+    const ids = newIds(2);
     await rows().insert(...ids.map((id) => row(id)));
     intercept(async (sql, send) => {
       const result = await send();
       if (sql === 'COMMIT' && requestContext.getStore()) throw new Error('the answer was lost');
       return result;
     });
-    const outcomes = await atOnce(ids, (id) =>
-      commits.statement(id, () => rows().update({ id }, { used_at: () => 'used_at + 1' })),
+    const outcomes = await atOnce(ids, (id) => rows().updateBatched({ id }, { used_at: () => 'used_at + 1' }));
+    expect(values(outcomes)).toEqual(['the answer was lost', 'the answer was lost']);
+    expect(await stored(ids)).toEqual([1, 1]);
+  });
+});
+
+describe('concurrent transactions', () => {
+  test('are kept apart by a lock, so a limit of 5 admits 5 of 20', async () => {
+    const [id] = newIds(1);
+    await rows().insert(row(id));
+    const outcomes = await atOnce(newIds(20), () =>
+      server.database.transaction(async () => {
+        if ((await rows().lock({ id })).used_at >= 5) return false;
+        return (await rows().updateBatched({ id }, { used_at: () => 'used_at + 1' })) === 1;
+      }),
     );
-    expect([values(outcomes), await stored(ids)]).toEqual([
-      ['the answer was lost', 'the answer was lost'],
-      [1, 1],
-    ]);
+    expect([values(outcomes).filter((one) => one === true).length, await stored([id])]).toEqual([5, [5]]);
+  });
+
+  test('never share a commit, not even those of code exchanges', async () => {
+    const [client, user] = [await server.createClient({ skip_consent: true }), await server.createUser()];
+    const browser = await signedInBrowser(server, user);
+    const codes = await times(8, async () => (await browser.open(server.authorizeUrl(client))).answer.code);
+    const sent = await statementsOf(server, async () => {
+      const answers = await Promise.all(codes.map((code) => redeem(server, client, code)));
+      expect(answers.map(outcome)).toEqual(Array(8).fill('200'));
+    });
+    expect(sent.filter(({ sql }) => sql === 'COMMIT')).toHaveLength(8);
   });
 });
 

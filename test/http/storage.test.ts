@@ -1,9 +1,13 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
-import { LessThan } from 'typeorm';
+import { In, LessThan } from 'typeorm';
 import { describe, expect, test, vi } from 'vitest';
+import { attempt } from '../../src/domain/provisioning/rehearsal.js';
+import { RevocationList } from '../../src/domain/tokens/revocation-list.js';
 import { DAY } from '../../src/platform/clock.js';
 import { readPage } from '../../src/platform/database/paging.js';
+import { InvalidInput } from '../../src/platform/errors.js';
 import { LastUse } from '../../src/platform/usage/last-use.entity.js';
+import { Jobs } from '../../src/platform/jobs.js';
 import { Log } from '../../src/platform/log.js';
 import { ADMIN_PASSWORD, ADMIN_SECRET } from '../support/api.js';
 import { liveness, outcome, OWN, pkce, redeem, tableNames, times } from '../support/exchanges.js';
@@ -42,6 +46,93 @@ describe('transactions', () => {
       });
     for (let round = 0; round < 10; round++) await Promise.all([write(['left', 'right']), write(['right', 'left'])]);
     expect([(await rows().findOne({ id: 'left' })).used_at, committed.mock.calls.length]).toEqual([20, 20]);
+  });
+
+  test.each([
+    ['an insert', (id) => rows().insert(row(id))],
+    ['a batched insert', (id) => rows().insertBatched(row(id))],
+    ['an update', (id) => rows().update({ id }, { used_at: 1 })],
+    ['a batched update', (id) => rows().updateBatched({ id }, { used_at: 1 })],
+    ['a delete', (id) => rows().delete({ id })],
+    ['a lock', (id) => rows().lock({ id })],
+    ['plain SQL', (id) => server.database.execute('INSERT INTO last_uses VALUES (?, 0, 0)', [id])],
+    ['a nested transaction', (id) => server.database.transaction(() => rows().insert(row(id)))],
+  ])('%s that comes after its transaction has ended throws, and writes nothing', async (name, write) => {
+    for (const commits of [true, false]) {
+      let late;
+      const ended = server.database
+        .transaction(async () => {
+          late = nextTurn().then(async () => (await ended, write(name)));
+          if (!commits) throw new Error('changed its mind');
+        })
+        .catch(() => undefined);
+      await ended;
+      await expect(late).rejects.toThrow(/transaction has closed/);
+    }
+    expect(await rows().count({ id: name })).toBe(0);
+  });
+
+  test('a write that races with the rollback does not outlive it', async () => {
+    const keepWriting = async () => {
+      for (let index = 0; index < 1000; index++) await rows().insert({ ...row(`racer-${index}`), used_at: 4242 });
+    };
+    let writing;
+    const failing = server.database.transaction(async () => {
+      writing = keepWriting().catch((error) => error.message);
+      await rows().count({ id: 'racer-0' });
+      throw new Error('changed its mind');
+    });
+    await expect(failing).rejects.toThrow('changed its mind');
+    expect([await writing, await rows().count({ used_at: 4242 })]).toEqual([expect.stringMatching(/has closed/), 0]);
+  });
+
+  test('a job, an after-commit action and their timers write by themselves, and a late read is answered', async () => {
+    const { database } = server;
+    const jobs = server.app.get(Jobs);
+    jobs.every('note', DAY, () => sleep(1).then(() => rows().insertIfAbsent(row('by job'))));
+    const started = [];
+    const failing = database.transaction(async () => {
+      started.push(jobs.run('note'));
+      started.push(database.outside(() => sleep(1).then(() => rows().insertBatched(row('by timer')))));
+      started.push(sleep(50).then(() => rows().findOne({ id: 'by job' })));
+      throw new Error('changed its mind');
+    });
+    await expect(failing).rejects.toThrow('changed its mind');
+    await database.transaction(async () =>
+      database.afterCommit('note', () => void started.push(sleep(1).then(() => rows().insert(row('by action'))))),
+    );
+    await Promise.all(started);
+    expect(await rows().count({ id: In(['by job', 'by timer', 'by action']) })).toBe(3);
+  });
+
+  test('a refused part of a transaction takes its revocations and after-commit actions with it', async () => {
+    const { database } = server;
+    const [list, acted] = [server.app.get(RevocationList), []];
+    const part = (id, isRefused) =>
+      attempt(database, async () => {
+        await list.add([{ id, until: Date.now() + DAY }]);
+        database.afterCommit(id, () => void acted.push(id));
+        if (isRefused) throw InvalidInput.of('id', 'is refused');
+      });
+    await database.transaction(async () => [await part('kept', false), await part('undone', true)]);
+    expect([await list.holdsAny(['kept']), await list.holdsAny(['undone']), acted]).toEqual([true, false, ['kept']]);
+  });
+
+  test('a long one holds up neither liveness, nor tokens, nor introspection, and they see none of it', async () => {
+    const client = await server.createClient();
+    let isWanted = true;
+    const long = server.database.transaction(async () => {
+      await rows().insert(row('unfinished'));
+      while (isWanted) await rows().count({ id: 'unfinished' });
+    });
+    try {
+      expect((await server.fetch('/health/live')).status).toBe(200);
+      expect(await server.isActive(client, (await server.tokens(client, OWN)).access_token)).toBe(true);
+      expect(await rows().count({ id: 'unfinished' })).toBe(0);
+    } finally {
+      isWanted = false;
+      await long;
+    }
   });
 
   test('of many who take one name at once, one gets it', async () => {

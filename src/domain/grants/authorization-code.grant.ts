@@ -1,7 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Clock } from '../../platform/clock.js';
 import { Database } from '../../platform/database/database.js';
-import { SharedCommit } from '../../platform/database/shared-commit.js';
 import { OAuthError } from '../../platform/oauth-error.js';
 import type { Parameters } from '../../platform/parameters.js';
 import type { AuthenticatedClient } from '../clients/client.js';
@@ -17,7 +16,6 @@ import { assertPkce } from './pkce.js';
 @Injectable()
 export class AuthorizationCodeGrant implements Grant {
   readonly type = 'authorization_code';
-  private readonly commits = new SharedCommit(this.database);
 
   constructor(
     private readonly database: Database,
@@ -40,10 +38,7 @@ export class AuthorizationCodeGrant implements Grant {
     // This request has no `scope` of its own, though some libraries send the one that they first asked for.
     const plan = await this.issuer.planFirst(client, authorization, { ...request, scopes: [] });
     const tokens = await this.issuer.mint(plan, code.nonce ?? undefined);
-    const won = await this.commits.transaction(
-      code.hash,
-      async () => (await this.codes.spend(code)) && this.issuer.record(plan),
-    );
+    const won = await this.database.transaction(async () => (await this.codes.spend(code)) && this.issuer.record(plan));
     return won ? tokens : this.refuseReplay(code);
   }
 

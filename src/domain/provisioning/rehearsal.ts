@@ -27,15 +27,11 @@ export async function commitIf<T>(
 
 /** Inside a transaction: runs `write`, or else undoes its part and gives the reasons why it was refused. */
 export async function attempt(database: Database, write: () => Promise<unknown>): Promise<FieldProblem[]> {
-  let problems: FieldProblem[] = [];
-  await database.execute('SAVEPOINT attempt');
   try {
-    await write();
+    await database.openTransaction.savepoint(write, (error) => error instanceof InvalidInput);
+    return [];
   } catch (error) {
     if (!(error instanceof InvalidInput)) throw error;
-    await database.execute('ROLLBACK TO SAVEPOINT attempt');
-    problems = error.problems;
+    return error.problems;
   }
-  await database.execute('RELEASE SAVEPOINT attempt');
-  return problems;
 }

@@ -3,6 +3,7 @@ import { In, MoreThan } from 'typeorm';
 import { batchesOf } from '../../platform/batches.js';
 import { Clock, MINUTE } from '../../platform/clock.js';
 import { Database } from '../../platform/database/database.js';
+import { extend } from '../../platform/extend.js';
 import { Revocation, RevocationHead } from './token.entity.js';
 
 /** An entry outlasts its tokens by this much, for verifiers and nodes whose clocks are behind. */
@@ -29,24 +30,18 @@ export class RevocationList {
     private readonly clock: Clock,
   ) {}
 
+  /**
+   * In a transaction, the entries are written just before its commit. Every revocation needs the head's row, so whoever
+   * holds it must have nothing left to wait for.
+   */
   async add(dead: DeadId[], addedBy: string | null = null): Promise<void> {
     const now = this.clock.now();
     const relevant = dead.filter(({ until }) => until + CLOCK_MARGIN > now);
     if (relevant.length === 0) return;
-    await this.database.transaction(async () => {
-      const head = (await this.heads.lock({}))!;
-      // Never below the clock: after a restore from backup, new entries still come after every cursor in use.
-      let position = Math.max(head.position, now * 1000);
-      for (const batch of batchesOf(relevant, ROWS_PER_STATEMENT)) {
-        const listed = new Set((await this.rows.find({ id: In(batch.map(({ id }) => id)) })).map(({ id }) => id));
-        const entries = batch
-          .filter(({ id }) => !listed.has(id))
-          .map(({ id, until }) => ({ id, position: ++position, added_by: addedBy, expires_at: until + CLOCK_MARGIN }));
-        await this.rows.insert(...entries);
-      }
-      await this.heads.update({ epoch: head.epoch }, { position });
-      this.database.afterCommit(this, () => this.listeners.forEach((listener) => listener()));
-    });
+    const entries = relevant.map(({ id, until }) => ({ id, added_by: addedBy, expires_at: until + CLOCK_MARGIN }));
+    await this.database.transaction(async () =>
+      this.database.openTransaction.beforeCommit(this, entries, (all) => this.write(all.flat())),
+    );
   }
 
   /** Reads the database every time: once a revocation has answered, no node may call that token active. */
@@ -73,5 +68,18 @@ export class RevocationList {
   /** Calls `listener` after each addition that this node commits. */
   onAdded(listener: () => void): void {
     this.listeners.add(listener);
+  }
+
+  private async write(entries: Omit<Revocation, 'position'>[]): Promise<void> {
+    const head = (await this.heads.lock({}))!;
+    // Never below the clock: after a restore from backup, new entries still come after every cursor in use.
+    let position = Math.max(head.position, this.clock.now() * 1000);
+    for (const batch of batchesOf(entries, ROWS_PER_STATEMENT)) {
+      const listed = new Set((await this.rows.find({ id: In(batch.map(({ id }) => id)) })).map(({ id }) => id));
+      const fresh = batch.filter(({ id }) => !listed.has(id) && listed.add(id));
+      await this.rows.insert(...fresh.map((entry) => extend(entry, { position: ++position })));
+    }
+    await this.heads.update({ epoch: head.epoch }, { position });
+    this.database.afterCommit(this, () => this.listeners.forEach((listener) => listener()));
   }
 }

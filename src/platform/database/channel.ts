@@ -1,26 +1,17 @@
-import { Batcher } from '../batcher.js';
-import type { Connection, Result } from './connection.js';
+import type { Result } from './connection.js';
+import type { Statement } from './statements.js';
 
-/** Which statements of concurrent callers may become one. */
-export type Merging = 'nothing' | 'reads' | 'everything';
+/** The rows that a statement will lock, and so may have to wait for. */
+export interface Claim {
+  /** The same for all who want the same row. */
+  row: string;
+  /** Takes the same locks, and fails at once where it would have to wait. */
+  withoutWaiting(): Statement;
+  /** Whether `withoutWaiting` also gives the statement's answer. */
+  isRead: boolean;
+}
 
 /** Where a caller's statements go: to the pool, or into a transaction. */
-export class Channel implements Connection {
-  private readonly batchers = new Map<string, Batcher<never, unknown>>();
-
-  constructor(
-    private readonly connection: Connection,
-    readonly merges: Merging,
-  ) {}
-
-  query(sql: string, values: unknown[]): Promise<Result> {
-    return this.connection.query(sql, values);
-  }
-
-  /** Hands `item` to `send` along with those of other callers. Callers that give one `form` must give one `send`. */
-  merge<Item, Answer>(form: string, item: Item, send: (items: Item[]) => Promise<Answer[]>): Promise<Answer> {
-    let batcher = this.batchers.get(form) as Batcher<Item, Answer> | undefined;
-    if (!batcher) this.batchers.set(form, (batcher = new Batcher(send)) as unknown as Batcher<never, unknown>);
-    return batcher.add(item);
-  }
+export interface Channel {
+  send(statement: Statement, claim?: Claim): Promise<Result>;
 }

@@ -2,41 +2,36 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import { DataSource, type EntityManager, type ObjectLiteral } from 'typeorm';
-import { Unavailable } from '../errors.js';
-import { Channel } from './channel.js';
-import type { Connection, Pool } from './connection.js';
+import type { Channel, Claim } from './channel.js';
+import type { Connection, Pool, Result } from './connection.js';
 import { poolOf } from './data-source.js';
-import { isDeadlock } from './driver-errors.js';
+import { DryRun, type CopiedTable } from './dry-run.js';
+import { LockWaits } from './lock-waits.js';
 import { SESSION_SETTINGS } from './mysql-pool.js';
+import { Series } from './series.js';
+import type { Statement } from './statements.js';
 import { Table, type Store } from './table.js';
-
-const MAX_ATTEMPTS = 5;
-
-interface Transaction {
-  channel: Channel;
-  open: boolean;
-  afterCommit: Map<unknown, () => void | Promise<void>>;
-}
+import { TransactionChannel } from './transaction-channel.js';
+import { Transaction, type Action } from './transaction.js';
 
 /** The one way to the database. Whatever runs inside `transaction` joins it, however deep the call. */
 @Injectable()
 export class Database implements Store, OnApplicationShutdown {
   readonly isSqlite: boolean;
   readonly pool: Pool;
-  private readonly direct: Channel;
+  private readonly direct: Channel = { send: (statement, claim) => this.sendAlone(statement, claim) };
+  private readonly waits = new LockWaits();
   private readonly tables = new Map<unknown, unknown>();
-  private readonly current = new AsyncLocalStorage<Transaction>();
+  private readonly context = new AsyncLocalStorage<Transaction | Series | undefined>();
 
   constructor(readonly source: DataSource) {
     this.isSqlite = source.options.type === 'better-sqlite3';
     this.pool = poolOf(source);
-    // Merging saves round trips, and SQLite has none.
-    this.direct = new Channel(this.pool, this.isSqlite ? 'nothing' : 'reads');
   }
 
   /** Node 20 visits every enabled storage at each promise, for as long as the process lives. */
   onApplicationShutdown(): void {
-    this.current.disable();
+    this.context.disable();
   }
 
   table<Row extends ObjectLiteral>(entity: new () => Row): Table<Row> {
@@ -44,53 +39,97 @@ export class Database implements Store, OnApplicationShutdown {
     return this.tables.get(entity) as Table<Row>;
   }
 
+  get current(): Transaction | undefined {
+    const context = this.context.getStore();
+    return context instanceof Transaction && context.isOpen ? context : undefined;
+  }
+
   get inTransaction(): boolean {
-    return this.current.getStore()?.open === true;
+    return this.current !== undefined;
+  }
+
+  get isDryRun(): boolean {
+    return this.current instanceof DryRun;
   }
 
   get channel(): Channel {
-    const transaction = this.current.getStore();
-    return transaction?.open ? transaction.channel : this.direct;
+    return this.current?.channel ?? this.direct;
   }
 
-  /** Runs `work` in one commit. It may run again after a deadlock, so it must have no effect outside the database. */
+  /** The caller's, for code that can only work in one. */
+  get openTransaction(): Transaction {
+    const { current } = this;
+    if (!current) throw new Error('This needs a transaction.');
+    return current;
+  }
+
+  /** A write that its transaction has left behind would be committed by itself, even after a rollback. */
+  assertWritable(): void {
+    const context = this.context.getStore();
+    if (context instanceof Transaction) context.assertOpen();
+  }
+
+  /**
+   * Runs `work` in one commit. It runs again after a deadlock, or once a held row is free, so it must have no effect
+   * outside the database.
+   */
   async transaction<T>(work: () => Promise<T>): Promise<T> {
-    if (this.inTransaction) return work();
-    for (let attempt = 1; ; attempt++) {
-      const afterCommit: Transaction['afterCommit'] = new Map();
-      let result: T;
-      try {
-        result = await this.pool.reserve((connection) => this.commit(connection, afterCommit, work));
-      } catch (error) {
-        if (attempt === MAX_ATTEMPTS || !(error instanceof Unavailable && isDeadlock(error.cause))) throw error;
-        await sleep(Math.random() * 10 * attempt);
-        continue;
-      }
-      await Promise.all([...afterCommit.values()].map(async (action) => action()));
-      return result;
-    }
+    this.assertWritable();
+    const context = this.context.getStore();
+    if (context instanceof Transaction) return work();
+    const { result, transaction } = await this.waits.retrying(() =>
+      this.pool.reserve((connection) => this.commit(connection, context?.notes ?? new Map(), work)),
+    );
+    const { afterCommitActions: actions, delay } = transaction;
+    const waiting = context ? context.committed(delay) : delay > 0 && sleep(delay);
+    await Promise.all([waiting, ...actions.map(async (action) => this.outside(action))]);
+    return result;
   }
 
   /** Runs `action` once for each `key`, after the commit and before `transaction` returns. */
-  afterCommit(key: unknown, action: () => void | Promise<void>): void {
-    this.openTransaction().afterCommit.set(key, action);
+  afterCommit(key: unknown, action: Action): void {
+    this.openTransaction.afterCommit(key, action);
   }
 
-  /** Gives the means for other requests to work in the caller's transaction, by way of `channel`. */
-  lend(channel: Channel): <T>(work: () => Promise<T>) => Promise<T> {
-    const transaction = this.openTransaction();
-    transaction.channel = channel;
-    return (work) => this.current.run(transaction, work);
+  /** For a job or a timer that a transaction starts: `work`, and all that it starts, is no part of that transaction. */
+  outside<T>(work: () => T): T {
+    return this.context.getStore() ? this.context.run(undefined, work) : work();
+  }
+
+  /**
+   * For long work that is made of many short transactions. Others get their turn between them, they keep their
+   * working copies, and only the whole waits for other nodes' caches to lapse.
+   */
+  async series<T>(work: () => Promise<T>): Promise<T> {
+    if (this.context.getStore()) return work();
+    const series = new Series();
+    try {
+      return await this.context.run(series, work);
+    } finally {
+      await series.end();
+    }
+  }
+
+  /** Runs `work` as if in a transaction that is then rolled back, but takes no lock and writes nothing. */
+  async dryRun<T>(copied: CopiedTable[], work: () => Promise<T>): Promise<T> {
+    if (this.inTransaction) throw new Error('A dry run cannot be part of a transaction.');
+    const dryRun = new DryRun(this.direct, copied);
+    try {
+      return await this.context.run(dryRun, work);
+    } finally {
+      dryRun.isOpen = false;
+    }
   }
 
   /** Plain SQL, for what a `Table` cannot say. Values go in `values`, never in the text. */
   async select<Row>(sql: string, values: unknown[] = []): Promise<Row[]> {
-    return (await this.channel.query(sql, values)).rows as Row[];
+    return (await this.channel.send([sql, values])).rows as Row[];
   }
 
   /** As `select`, for a statement that writes. Gives the number of rows that it matched. */
   async execute(sql: string, values: unknown[] = []): Promise<number> {
-    return (await this.channel.query(sql, values)).affected;
+    this.assertWritable();
+    return this.isDryRun ? 0 : (await this.channel.send([sql, values])).affected;
   }
 
   /** TypeORM's own way in, for migrations alone. On SQLite, call it inside a transaction. */
@@ -105,30 +144,33 @@ export class Database implements Store, OnApplicationShutdown {
     }
   }
 
-  private openTransaction(): Transaction {
-    const transaction = this.current.getStore();
-    if (!transaction?.open) throw new Error('This needs a transaction.');
-    return transaction;
+  private sendAlone(statement: Statement, claim: Claim | undefined): Promise<Result> {
+    const { pool, waits } = this;
+    if (this.isSqlite || (!claim && statement[0].startsWith('SELECT'))) return pool.query(...statement);
+    return waits.retrying(() => pool.reserve((connection) => waits.send(connection, statement, claim)));
   }
 
   private async commit<T>(
     connection: Connection,
-    afterCommit: Transaction['afterCommit'],
+    notes: Transaction['notes'],
     work: () => Promise<T>,
-  ): Promise<T> {
-    const transaction = { channel: new Channel(connection, 'nothing'), open: true, afterCommit };
+  ): Promise<{ result: T; transaction: Transaction }> {
+    const channel = new TransactionChannel(connection, this.isSqlite ? undefined : this.waits);
+    const transaction = new Transaction(channel, notes);
     // A deferred transaction on SQLite fails instead of waiting when another process writes.
     await connection.query(this.isSqlite ? 'BEGIN IMMEDIATE' : 'BEGIN', []);
     try {
-      const result = await this.current.run(transaction, work);
-      await connection.query('COMMIT', []);
-      return result;
+      const result = await this.context.run(transaction, work);
+      await this.context.run(transaction, () => transaction.writeDeferred());
+      transaction.isOpen = false;
+      await channel.commit();
+      return { result, transaction };
     } catch (error) {
+      transaction.isOpen = false;
+      transaction.undo();
       // The rollback fails only where the engine has already rolled back; the first error is the one that matters.
-      await connection.query('ROLLBACK', []).catch(() => undefined);
+      await channel.rollBack().catch(() => undefined);
       throw error;
-    } finally {
-      transaction.open = false;
     }
   }
 }

@@ -9,13 +9,23 @@ export function isDuplicateKey(error: unknown): boolean {
   return /^(ER_DUP_ENTRY|SQLITE_CONSTRAINT_(UNIQUE|PRIMARYKEY))$/.test(codeOf(error));
 }
 
+/** For a dry run, which has no driver to throw one. */
+export function duplicateKey(): Error {
+  return Object.assign(new Error('Another row has that key.'), { code: 'ER_DUP_ENTRY' });
+}
+
 export function isDeadlock(error: unknown): boolean {
   return codeOf(error) === 'ER_LOCK_DEADLOCK';
 }
 
+/** The statement has failed, and its transaction has not. MariaDB answers NOWAIT as it does a wait that has run out. */
+export function isRowHeld(error: unknown): boolean {
+  return /^ER_LOCK_(WAIT_TIMEOUT|NOWAIT)$/.test(codeOf(error));
+}
+
 /** Another transaction was in the way. Nothing is wrong with the connection. */
 export function isContention(error: unknown): boolean {
-  return /^(ER_LOCK_(DEADLOCK|WAIT_TIMEOUT)|SQLITE_BUSY\w*)$/.test(codeOf(error));
+  return isDeadlock(error) || isRowHeld(error) || codeOf(error).startsWith('SQLITE_BUSY');
 }
 
 const SQLITE_OUTAGE = /^SQLITE_(FULL|IOERR|READONLY|CANTOPEN|NOMEM|PROTOCOL)/;

@@ -1,7 +1,8 @@
 import { FindOperator, In, type FindOptionsWhere, type ObjectLiteral } from 'typeorm';
-import type { Channel } from './channel.js';
+import { Batcher } from '../batcher.js';
 import type { Where } from './conditions.js';
-import { changedColumns, type Reading, type Statements, type Update } from './statements.js';
+import type { Connection } from './connection.js';
+import type { Reading, Statements } from './statements.js';
 
 /** A longer list gains little from company. */
 const MAX_LISTED = 20;
@@ -9,49 +10,31 @@ const MAX_LISTED = 20;
 /** The values of a read's columns, for each kind of row that it wants. */
 type Wanted = string[][];
 
-/**
- * Turns like statements of concurrent callers into one, where their channel allows it. Each method gives nothing for
- * a statement that has to go alone.
- */
+/** Turns like reads of concurrent callers into one query. Never use it inside a transaction. */
 export class Merger<Row extends ObjectLiteral> {
-  constructor(private readonly statements: Statements<Row>) {}
+  private readonly batchers = new Map<string, Batcher<Wanted, Row[]>>();
 
-  /** For a read by exact texts. It shares only a query that has yet to be sent, so it sees every earlier commit. */
-  select(channel: Channel, where: Where<Row>, reading: Reading<Row>): Promise<Row[]> | undefined {
-    if (channel.merges === 'nothing' || reading.take !== undefined || Array.isArray(where)) return undefined;
+  constructor(
+    private readonly pool: Connection,
+    private readonly statements: Statements<Row>,
+  ) {}
+
+  /**
+   * For a read by exact texts; it gives nothing for any other. It shares only a query that has yet to be sent, so it
+   * sees every earlier commit.
+   */
+  select(where: Where<Row>, reading: Reading<Row>): Promise<Row[]> | undefined {
+    if (reading.take !== undefined || Array.isArray(where)) return undefined;
     const wanted = wantedBy(Object.values(where));
     if (!wanted) return undefined;
     const columns = Object.keys(where);
-    const form = `${this.statements.layout.table} ${columns.join()} ${JSON.stringify(reading)}`;
-    return channel.merge(form, wanted, (reads) => this.selectAll(channel, columns, reading, reads));
+    const form = `${columns.join()} ${JSON.stringify(reading)}`;
+    let batcher = this.batchers.get(form);
+    if (!batcher) this.batchers.set(form, (batcher = new Batcher((reads) => this.selectAll(columns, reading, reads))));
+    return batcher.add(wanted);
   }
 
-  insert(channel: Channel, rows: Row[]): Promise<unknown> | undefined {
-    if (channel.merges !== 'everything') return undefined;
-    return channel.merge(`insert ${this.statements.layout.table}`, rows, async (inserts) => {
-      await channel.query(...this.statements.insert(inserts.flat()));
-      return inserts;
-    });
-  }
-
-  /** For an update of one row by its key. One row count cannot say who lost, so unless all win, it fails them all. */
-  update(channel: Channel, where: Where<Row>, changes: Update<Row>['changes']): Promise<number> | undefined {
-    const { table, key } = this.statements.layout;
-    if (channel.merges !== 'everything' || Array.isArray(where) || key.length > 1) return undefined;
-    if (typeof where[key[0]!] !== 'string' || key[0]! in changes) return undefined;
-    return channel.merge(`update ${table} ${changedColumns(changes).join()}`, { where, changes }, async (updates) => {
-      const { affected } = await channel.query(...this.statements.updateEach(updates));
-      if (affected < updates.length) throw new Error('A condition of a merged update did not hold.');
-      return updates.map(() => 1);
-    });
-  }
-
-  private async selectAll(
-    channel: Channel,
-    columns: string[],
-    reading: Reading<Row>,
-    reads: Wanted[],
-  ): Promise<Row[][]> {
+  private async selectAll(columns: string[], reading: Reading<Row>, reads: Wanted[]): Promise<Row[][]> {
     const takers = new Map<string, { texts: string[]; answers: Row[][] }>();
     const answers = reads.map((wanted) => {
       const answer: Row[] = [];
@@ -67,7 +50,7 @@ export class Merger<Row extends ObjectLiteral> {
       columns.length === 1
         ? { [columns[0]!]: In(all.map(([text]) => text)) }
         : all.map((texts) => Object.fromEntries(columns.map((column, index) => [column, texts[index]])));
-    const { rows } = await channel.query(...this.statements.select(where as FindOptionsWhere<Row>, reading));
+    const { rows } = await this.pool.query(...this.statements.select(where as FindOptionsWhere<Row>, reading));
     for (const row of rows) {
       // Text columns compare exactly on every engine, so a row names its takers. Each gets a copy of its own.
       const taker = takers.get(nameOf(columns.map((column) => row[column] as string)));

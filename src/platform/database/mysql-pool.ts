@@ -15,8 +15,11 @@ export const SESSION_SETTINGS = [
   // Whatever the server's own mode: the driver escapes with backslashes, and nothing may be cut short silently.
   "SET SESSION sql_mode = 'STRICT_ALL_TABLES', autocommit = 1, innodb_lock_wait_timeout = 10",
 ];
-/** A node that is cut off in a transaction would otherwise keep its locks, and stop every other node, for hours. */
-const END_ABANDONED = `SET SESSION wait_timeout = ${(2 * IDLE_MS) / 1000}`;
+/**
+ * A node that is cut off in a transaction would otherwise keep its locks, and stop every other node, for hours. A wait
+ * for a lock goes on in `LockQueue` after a second, which is the least that MySQL allows.
+ */
+const TIME_LIMITS = `SET SESSION wait_timeout = ${(2 * IDLE_MS) / 1000}, innodb_lock_wait_timeout = 1`;
 
 interface Waiter {
   resolve(link: MysqlLink | Promise<MysqlLink>): void;
@@ -77,7 +80,7 @@ export class MysqlPool implements Pool {
     this.timer ??= setInterval(() => this.tick(), TICK_MS).unref();
     try {
       await link.connect(this.pool);
-      for (const sql of [...SESSION_SETTINGS, END_ABANDONED]) await link.query(sql, []);
+      for (const sql of [...SESSION_SETTINGS, TIME_LIMITS]) await link.query(sql, []);
       return link;
     } catch (error) {
       link.fail(error as Error);

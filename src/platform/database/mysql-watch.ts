@@ -5,7 +5,6 @@ import { MysqlLink } from './mysql-link.js';
 export const TICK_MS = 250;
 const SUSPECT_MS = 1000;
 const PROBE_DEADLINE_MS = 2000;
-/** Above the longest wait for a lock. */
 const STATEMENT_DEADLINE_MS = 15_000;
 /** Deleting a client or a connection takes its rows for every person with it, in one statement. */
 const DELETE_DEADLINE_MS = 600_000;

@@ -1,8 +1,6 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import { CacheVersion } from './cache-version.entity.js';
 import type { Database } from './database.js';
 import { SharedRead } from './shared-read.js';
-import type { Table } from './table.js';
+import { VersionRow } from './version-row.js';
 
 /** How long a node may use its copy before it asks whether anything has changed. */
 const FRESH_MS = 200;
@@ -12,7 +10,7 @@ const FRESH_MS = 200;
  * a thousand records fresh costs one query. It runs on the monotonic clock: a clock change cannot prolong a copy.
  */
 export class SharedCache<Value> {
-  private readonly versions: Table<CacheVersion>;
+  private readonly row: VersionRow;
   private readonly check = new SharedRead(() => this.checkVersion());
   private copies = new Map<string, Promise<Value>>();
   private version: number | undefined;
@@ -20,10 +18,10 @@ export class SharedCache<Value> {
 
   constructor(
     private readonly database: Database,
-    private readonly name: string,
+    name: string,
     private readonly load: (key: string) => Promise<Value | undefined>,
   ) {
-    this.versions = database.table(CacheVersion);
+    this.row = new VersionRow(database, name);
   }
 
   /** What is absent is never remembered, so a new record is found at once. */
@@ -45,14 +43,14 @@ export class SharedCache<Value> {
    * they read afterwards stays true until they commit.
    */
   async adding(): Promise<void> {
-    await this.versions.update({ name: this.name }, { version: () => 'version + 1' });
+    await this.row.raise();
     this.database.afterCommit(this, () => void (this.checkedAt = -Infinity));
   }
 
   /** As `adding`, for a write that may take something away: it answers only once every node's copy has lapsed. */
   async changing(): Promise<void> {
     await this.adding();
-    this.database.afterCommit(SharedCache, () => sleep(FRESH_MS + 5));
+    this.database.openTransaction.delay = FRESH_MS + 5;
   }
 
   private copyOf(key: string): Promise<Value | undefined> {
@@ -68,8 +66,7 @@ export class SharedCache<Value> {
 
   private async checkVersion(): Promise<void> {
     const startedAt = performance.now();
-    const version = (await this.versions.findOne({ name: this.name }))?.version;
-    if (version === undefined) throw new Error(`No migration has added the cache version "${this.name}".`);
+    const version = await this.row.read();
     if (version !== this.version) this.copies = new Map();
     this.version = version;
     this.checkedAt = startedAt;

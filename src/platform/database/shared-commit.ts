@@ -1,102 +1,106 @@
-import { AsyncResource } from 'node:async_hooks';
+import type { ObjectLiteral } from 'typeorm';
 import { Batcher } from '../batcher.js';
 import { Unavailable } from '../errors.js';
-import { Channel } from './channel.js';
-import type { Connection, Result } from './connection.js';
-import type { Database } from './database.js';
+import type { Channel } from './channel.js';
+import { changedColumns, type Statements, type Update } from './statements.js';
+import type { StoredRows } from './stored-rows.js';
 
-interface Member {
-  key: string;
-  work: () => Promise<unknown>;
-  isOneStatement: boolean;
-  /** Its own request, which the audit log names. */
-  context: AsyncResource;
+interface Committer {
+  readonly isSqlite: boolean;
+  readonly channel: Channel;
+  transaction<T>(work: () => Promise<T>): Promise<T>;
+  outside<T>(work: () => T): T;
 }
 
+/** For each write, the number of rows that it matched, or nothing where it has been left to go alone. */
+type Outcomes = (number | undefined)[];
+
 /**
- * Lets the transactions of concurrent requests share one commit, and like statements one round trip. Each is answered
- * only after that commit. If any of them fails, all are rolled back and run again one by one, so none suffers for another.
+ * Lets single statements of concurrent requests share one commit. It takes rows and conditions, never a function, so no
+ * request's code can run in it. Each is answered after that commit, with the outcome that it would have had alone.
  */
-export class SharedCommit {
-  private readonly batcher = new Batcher<Member, unknown>((members) => this.commit(members));
+export class SharedCommit<Row extends ObjectLiteral> {
+  private readonly inserts = this.batcher<Row>(
+    (rows) => this.insertAll(rows),
+    (row) => this.rows.insert([row]).then(() => 1),
+  );
+  private readonly updates = this.batcher<Update<Row>>(
+    (updates) => (this.database.isSqlite ? this.updateInTurn(updates) : this.updateUnheld(updates)),
+    ({ where, changes }) => this.rows.update(where, changes),
+  );
 
-  constructor(private readonly database: Database) {}
+  constructor(
+    private readonly database: Committer,
+    private readonly rows: StoredRows<Row>,
+    private readonly statements: Statements<Row>,
+  ) {}
 
-  /**
-   * As `Database.transaction`. Locks cannot keep the members of one commit apart, so `key` must name the row that
-   * `work` relies on locking: two with the same key never share.
-   */
-  transaction<T>(key: string, work: () => Promise<T>): Promise<T> {
-    return this.join(key, work, false);
+  insert(row: Row): Promise<unknown> {
+    return this.inserts.add(row);
   }
 
-  /** For `work` that is a single statement, and so needs no transaction when it is alone. */
-  statement<T>(key: string, work: () => Promise<T>): Promise<T> {
-    return this.join(key, work, true);
+  update(update: Update<Row>): Promise<number> {
+    const [key = '', ...more] = this.rows.layout.key;
+    if (more.length > 0 || typeof update.where[key] !== 'string' || key in update.changes)
+      throw new Error('A batched update must name one row by its one-column key, and keep that key.');
+    return this.updates.add(update);
   }
 
-  private join<T>(key: string, work: () => Promise<T>, isOneStatement: boolean): Promise<T> {
-    if (this.database.inTransaction) return work();
-    return this.batcher.add({ key, work, isOneStatement, context: new AsyncResource('SharedCommit') }) as Promise<T>;
+  private batcher<Write>(
+    together: (writes: Write[]) => Promise<Outcomes>,
+    alone: (write: Write) => Promise<number>,
+  ): Batcher<Write, number> {
+    return new Batcher((writes) =>
+      this.database.outside(async () => {
+        const outcomes = writes.length > 1 ? await this.commit(() => together(writes)) : [];
+        // Not awaited: one that waits for its row must hold up neither its batch nor the next.
+        return writes.map((write, index) => outcomes[index] ?? alone(write));
+      }),
+    );
   }
 
-  private async commit(members: Member[]): Promise<unknown[]> {
-    if (members.length === 1) return [await this.alone(members[0]!)];
-    const firstWithKey = new Map<string, Member>();
-    for (const member of members) if (!firstWithKey.has(member.key)) firstWithKey.set(member.key, member);
-    const results = await this.together([...firstWithKey.values()]);
-    return members.map((member) => {
-      if (firstWithKey.get(member.key) !== member) return this.batcher.add(member);
-      return results ? results.get(member) : this.alone(member);
-    });
-  }
-
-  private alone({ context, work, isOneStatement }: Member): Promise<unknown> {
-    return context.runInAsyncScope(isOneStatement ? work : () => this.database.transaction(work));
-  }
-
-  /** Gives nothing if they were rolled back because of one of them. */
-  private async together(members: Member[]): Promise<Map<Member, unknown> | undefined> {
+  /** Gives no outcomes if all were rolled back because of one. After a commit that may have happened, none runs again. */
+  private async commit(write: () => Promise<Outcomes>): Promise<Outcomes> {
     let mayHaveCommitted = false;
     try {
       return await this.database.transaction(async () => {
         mayHaveCommitted = false;
-        const results = await this.runAll(members);
+        const outcomes = await write();
         mayHaveCommitted = true;
-        return results;
+        return outcomes;
       });
     } catch (error) {
       if (mayHaveCommitted || error instanceof Unavailable) throw error;
-      return undefined;
+      return [];
     }
   }
 
-  private async runAll(members: Member[]): Promise<Map<Member, unknown>> {
-    const line = new Line(this.database.channel);
-    const within = this.database.lend(new Channel(line, this.database.isSqlite ? 'nothing' : 'everything'));
-    // All must have stopped before the rollback, or a straggler would write outside the transaction.
-    const outcomes = await Promise.allSettled(
-      members.map(({ context, work }) => context.runInAsyncScope(within, null, work)),
-    );
-    await line.last;
-    return new Map(
-      outcomes.map((outcome, index) => {
-        if (outcome.status === 'rejected') throw outcome.reason;
-        return [members[index]!, outcome.value];
-      }),
-    );
+  private async insertAll(rows: Row[]): Promise<Outcomes> {
+    // SQLite keeps each distinct statement prepared, and has no round trips to save.
+    for (const some of this.database.isSqlite ? rows.map((row) => [row]) : [rows]) await this.rows.insert(some);
+    return rows.map(() => 1);
   }
-}
 
-/** Sends one statement at a time, and none after a failure: the engine may have rolled back, and would commit them. */
-class Line implements Connection {
-  last: Promise<unknown> = Promise.resolve();
+  private async updateInTurn(updates: Update<Row>[]): Promise<Outcomes> {
+    const outcomes = [];
+    for (const { where, changes } of updates) outcomes.push(await this.rows.update(where, changes));
+    return outcomes;
+  }
 
-  constructor(private readonly connection: Connection) {}
-
-  query(sql: string, values: unknown[]): Promise<Result> {
-    const result = this.last.then(() => this.connection.query(sql, values));
-    this.last = result;
-    return result;
+  /** Leaves out an update whose row someone holds, whose condition fails, or whose row an earlier one names. */
+  private async updateUnheld(updates: Update<Row>[]): Promise<Outcomes> {
+    const { channel } = this.database;
+    const key = this.rows.layout.key[0]!;
+    const firsts = new Map<unknown, Update<Row>>();
+    for (const update of updates) if (!firsts.has(update.where[key])) firsts.set(update.where[key], update);
+    const { rows } = await channel.send(this.statements.lockUnheld([...firsts.values()].map(({ where }) => where)));
+    const winners = new Set(rows.map((row) => firsts.get(row[key])!));
+    const alike = new Map<string, Update<Row>[]>();
+    for (const update of winners) {
+      const form = changedColumns(update.changes).join();
+      alike.set(form, [...(alike.get(form) ?? []), update]);
+    }
+    for (const some of alike.values()) await channel.send(this.statements.updateEach(some));
+    return updates.map((update) => (winners.has(update) ? 1 : undefined));
   }
 }

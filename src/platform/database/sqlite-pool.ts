@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type BetterSqlite3 from 'better-sqlite3';
+import { pace } from '../pace.js';
 import { Semaphore } from '../semaphore.js';
 import type { Connection, Pool, RawRow, Result } from './connection.js';
 import { asUnavailable, isContention } from './driver-errors.js';
@@ -9,14 +10,22 @@ const MAX_STATEMENTS = 500;
 const MAX_KEPT_LENGTH = 4000;
 const LOCK_WAIT_MS = 5000;
 const LOCK_POLL_MS = 1;
+/** A transaction that has lasted this long lets the process do other work between its statements. */
+const LONG_MS = 30;
 
-/** SQLite's one connection. Callers queue for it, or their transactions would run into each other. */
+/**
+ * SQLite's one connection. Callers queue for it, or their transactions would run into each other. During a long
+ * transaction, reads get a second one, and see what had been committed before it.
+ */
 export class SqlitePool implements Pool {
   private readonly turn = new Semaphore(1);
   private readonly statements = new Map<string, BetterSqlite3.Statement>();
   private readonly connection: Connection = { query: (sql, values) => this.runReserved(sql, values) };
   /** What made the engine roll back. It would commit any further statement of that transaction by itself. */
   private rolledBack: Error | undefined;
+  private reservedAt = Infinity;
+  private readonly waitingReads: (() => void)[] = [];
+  private reader: SqlitePool | undefined;
   private readonly locked = { since: 0, lastSeen: -Infinity };
 
   constructor(private readonly database: BetterSqlite3.Database) {
@@ -32,15 +41,45 @@ export class SqlitePool implements Pool {
       } catch (error) {
         if (!isLocked(error)) throw error;
       }
+    } else if (this.reservedAt !== Infinity && /^\s*SELECT/.test(sql)) {
+      if (this.isLong) return (this.reader ??= this.openReader()).run(sql, values);
+      await new Promise<void>((resolve) => this.waitingReads.push(resolve));
+      return this.query(sql, values);
     }
     return this.reserve((own) => own.query(sql, values));
   }
 
   reserve<T>(work: (connection: Connection) => Promise<T>): Promise<T> {
-    return this.turn.run(() => {
+    return this.turn.run(async () => {
       this.rolledBack = undefined;
-      return work(this.connection);
+      this.reservedAt = performance.now();
+      try {
+        return await work(this.connection);
+      } finally {
+        this.reservedAt = Infinity;
+        this.reader?.database.close();
+        this.reader = undefined;
+        this.wakeReads();
+      }
     });
+  }
+
+  private get isLong(): boolean {
+    return performance.now() - this.reservedAt >= LONG_MS;
+  }
+
+  private wakeReads(): void {
+    for (const wake of this.waitingReads.splice(0)) wake();
+  }
+
+  private openReader(): SqlitePool {
+    // The driver is loaded only where SQLite is used, so it is not imported here.
+    const Driver = this.database.constructor as typeof BetterSqlite3;
+    try {
+      return new SqlitePool(new Driver(this.database.name, { readonly: true }));
+    } catch (error) {
+      throw asUnavailable(error);
+    }
   }
 
   private async runReserved(sql: string, values: unknown[]): Promise<Result> {
@@ -50,6 +89,9 @@ export class SqlitePool implements Pool {
       try {
         const result = this.run(sql, values);
         if (!wasInTransaction && result.rows.length === 0) this.locked.lastSeen = -Infinity;
+        if (!this.database.inTransaction || !this.isLong) return result;
+        this.wakeReads();
+        await pace();
         return result;
       } catch (error) {
         if (wasInTransaction && !this.database.inTransaction) this.rolledBack = error as Error;

@@ -52,6 +52,20 @@ export class Statements<Row extends ObjectLiteral> {
     ];
   }
 
+  /** MySQL only. Takes the locks that a write with this condition needs, or fails at once. */
+  lockAtOnce(where: Where<Row>): Statement {
+    const [sql, values] = this.count(where);
+    return [`${sql} FOR UPDATE NOWAIT`, values];
+  }
+
+  /** MySQL only. Locks those of the rows that no one else holds, and gives their one-column keys. */
+  lockUnheld(anyOf: FindOptionsWhere<Row>[]): Statement {
+    const { layout } = this;
+    const values: unknown[] = [];
+    const from = `${layout.table} FORCE INDEX (PRIMARY) WHERE ${conditionOf(layout, anyOf, values)}`;
+    return [`SELECT ${layout.quote(layout.key[0]!)} FROM ${from} FOR UPDATE SKIP LOCKED`, values];
+  }
+
   insert(rows: Row[]): Statement {
     const { layout } = this;
     const values: unknown[] = [];
@@ -71,7 +85,7 @@ export class Statements<Row extends ObjectLiteral> {
     return [`UPDATE ${this.layout.table} SET ${sets.join(', ')} WHERE ${this.narrow(where, values)}`, values];
   }
 
-  /** Updates of the same columns, each of a row that it names by its one-column key, as one statement. */
+  /** MySQL only. Updates of the same columns as one statement, for rows that `lockUnheld` has given. */
   updateEach(updates: Update<Row>[]): Statement {
     const { layout } = this;
     const key = layout.key[0]!;
@@ -83,8 +97,9 @@ export class Statements<Row extends ObjectLiteral> {
       });
       return `${layout.quote(column)} = CASE ${layout.quote(key)} ${cases.join(' ')} END`;
     });
-    const anyOf = updates.map(({ where }) => where);
-    return [`UPDATE ${layout.table} SET ${sets.join(', ')} WHERE ${this.narrow(anyOf, values)}`, values];
+    for (const { where } of updates) values.push(where[key]);
+    const keys = `${layout.quote(key)} IN (${places(updates.length)})`;
+    return [`UPDATE ${layout.table} FORCE INDEX (PRIMARY) SET ${sets.join(', ')} WHERE ${keys}`, values];
   }
 
   delete(where: Where<Row>): Statement {

@@ -1,39 +1,54 @@
 import type { DataSource, FindOptionsWhere, ObjectLiteral } from 'typeorm';
 import type { Channel } from './channel.js';
 import type { Where } from './conditions.js';
+import type { Connection } from './connection.js';
 import { isDuplicateKey } from './driver-errors.js';
 import { Layout } from './layout.js';
 import { Merger } from './merging.js';
+import { SharedCommit } from './shared-commit.js';
 import { Statements, type Changes, type Reading } from './statements.js';
+import { StoredRows, type Rows } from './stored-rows.js';
+import type { Transaction } from './transaction.js';
 
 export type { Changes, Where };
 
 export interface Store {
   readonly source: DataSource;
   readonly isSqlite: boolean;
+  readonly pool: Connection;
   readonly channel: Channel;
+  /** The caller's, while it is open. */
+  readonly current: Transaction | undefined;
+  assertWritable(): void;
+  transaction<T>(work: () => Promise<T>): Promise<T>;
+  outside<T>(work: () => T): T;
 }
 
 /** An entity's repository that joins the caller's transaction. It has no `save`: every write says what it does. */
 export class Table<Row extends ObjectLiteral> {
-  private readonly statements: Statements<Row>;
-  private readonly merger: Merger<Row>;
+  private readonly stored: StoredRows<Row>;
+  private readonly commits: SharedCommit<Row>;
+  private readonly merger: Merger<Row> | undefined;
 
   constructor(
     private readonly store: Store,
     entity: new () => Row,
   ) {
-    this.statements = new Statements(new Layout(store.source.getMetadata(entity)), store.isSqlite);
-    this.merger = new Merger(this.statements);
+    const statements = new Statements<Row>(new Layout(store.source.getMetadata(entity)), store.isSqlite);
+    this.stored = new StoredRows(store, entity, statements);
+    this.commits = new SharedCommit(store, this.stored, statements);
+    // Merging saves round trips, and SQLite has none.
+    this.merger = store.isSqlite ? undefined : new Merger(store.pool, statements);
   }
 
-  find(where: Where<Row>, reading: Reading<Row> = {}): Promise<Row[]> {
-    const { channel } = this.store;
-    return this.merger.select(channel, where, reading) ?? this.select(channel, where, reading);
+  async find(where: Where<Row>, reading: Reading<Row> = {}): Promise<Row[]> {
+    if (reading.lock) return this.writable.find(where, reading);
+    const merged = this.store.current ? undefined : this.merger?.select(where, reading);
+    return await (merged ?? this.rows.find(where, reading));
   }
 
   async findOne(where: Where<Row>): Promise<Row | undefined> {
-    const byKey = this.statements.layout.key.every((column) => typeof (where as ObjectLiteral)[column] === 'string');
+    const byKey = this.stored.layout.key.every((column) => typeof (where as ObjectLiteral)[column] === 'string');
     return (await this.find(where, byKey ? {} : { take: 1 }))[0];
   }
 
@@ -46,20 +61,23 @@ export class Table<Row extends ObjectLiteral> {
     return (await this.lockAll(key))[0];
   }
 
-  async count(where: Where<Row>): Promise<number> {
-    return (await this.store.channel.query(...this.statements.count(where))).rows[0]!.total as number;
+  /** Every row, read a part at a time and in no promised order. */
+  all(): AsyncIterable<Row> {
+    return this.rows.all();
+  }
+
+  count(where: Where<Row>): Promise<number> {
+    return this.rows.count(where);
   }
 
   async insert(...rows: Row[]): Promise<void> {
-    if (rows.length === 0) return;
-    const { channel } = this.store;
-    await (this.merger.insert(channel, rows) ?? channel.query(...this.statements.insert(rows)));
+    if (rows.length > 0) await this.writable.insert(rows);
   }
 
   /** Of several callers with the same key, on any node, exactly one gets `true`. */
   async insertIfAbsent(row: Row): Promise<boolean> {
     try {
-      await this.insert(row);
+      await this.writable.insert([row], true);
       return true;
     } catch (error) {
       if (isDuplicateKey(error)) return false;
@@ -69,9 +87,7 @@ export class Table<Row extends ObjectLiteral> {
 
   /** Gives the number of rows that matched, which is how a one-time thing picks its winner. */
   async update(where: Where<Row>, changes: Changes<Row>): Promise<number> {
-    const { channel } = this.store;
-    const merged = this.merger.update(channel, where, changes);
-    return merged ? await merged : (await channel.query(...this.statements.update(where, changes))).affected;
+    return await this.writable.update(where, changes);
   }
 
   /** Updates the row that `key` names, or inserts `fresh` where there is none. */
@@ -80,11 +96,27 @@ export class Table<Row extends ObjectLiteral> {
   }
 
   async delete(where: Where<Row>): Promise<number> {
-    return (await this.store.channel.query(...this.statements.delete(where))).affected;
+    return await this.writable.delete(where);
   }
 
-  private async select(channel: Channel, where: Where<Row>, reading: Reading<Row>): Promise<Row[]> {
-    const { rows } = await channel.query(...this.statements.select(where, reading));
-    return rows.map((row) => this.statements.layout.load(row));
+  /** As `insert`, for a row with a new random key. Outside a transaction, concurrent callers share one commit. */
+  async insertBatched(row: Row): Promise<void> {
+    this.store.assertWritable();
+    await (this.store.current ? this.rows.insert([row]) : this.commits.insert(row));
+  }
+
+  /** As `update`, for the one row whose key `where` gives. Outside a transaction, concurrent callers share one commit. */
+  async updateBatched(where: FindOptionsWhere<Row>, changes: Changes<Row>): Promise<number> {
+    this.store.assertWritable();
+    return await (this.store.current ? this.rows.update(where, changes) : this.commits.update({ where, changes }));
+  }
+
+  private get rows(): Rows<Row> {
+    return this.store.current?.rowsOf(this.stored) ?? this.stored;
+  }
+
+  private get writable(): Rows<Row> {
+    this.store.assertWritable();
+    return this.rows;
   }
 }

@@ -33,7 +33,7 @@ export function defineEvent<Data extends object>(name: string): EventType<Data> 
   return { name };
 }
 
-/** Handlers run in the publisher's transaction and may fail it: a change and its effects commit together. */
+/** Handlers run in the publisher's own transaction and may fail it: a change and its effects commit together. */
 @Injectable()
 export class Events {
   private readonly handlers = new Map<string, Handler<never>[]>();
@@ -49,7 +49,7 @@ export class Events {
     this.handlers.set(type.name, [...(this.handlers.get(type.name) ?? []), handler]);
   }
 
-  /** For a recorder of every event. It gets those of one `publishAll` together. */
+  /** For a recorder of every event. It gets those of one `publishAll` together, and none of a dry run. */
   onBatch(recorder: Handler<Envelope[]>): void {
     this.recorders.push(recorder);
   }
@@ -62,7 +62,7 @@ export class Events {
     if (all.length === 0) return;
     await this.database.transaction(async () => {
       const envelopes = all.map((data) => this.wrap(type.name, data));
-      for (const record of this.recorders) await record(envelopes);
+      if (!this.database.isDryRun) for (const record of this.recorders) await record(envelopes);
       for (const handle of this.handlers.get(type.name) ?? []) {
         for (const data of all) await handle(data as never);
       }
