@@ -4,6 +4,7 @@ import { randomId } from '../../platform/crypto/secrets.js';
 import { Database } from '../../platform/database/database.js';
 import { SharedCache } from '../../platform/database/shared-cache.js';
 import { assertVersion } from '../../platform/database/versions.js';
+import { WorkingCopy } from '../../platform/database/working-copy.js';
 import { Conflict, found, InvalidInput } from '../../platform/errors.js';
 import { Events } from '../../platform/events/events.js';
 import { parsePatch } from '../../platform/input/parse.js';
@@ -20,6 +21,7 @@ const MAX_APIS = 1000;
 export class Apis {
   private readonly rows = this.database.table(Api);
   private readonly cache = new SharedCache(this.database, 'apis', () => this.load());
+  private readonly copy = new WorkingCopy(this.database, 'apis', () => this.load());
 
   constructor(
     private readonly database: Database,
@@ -28,16 +30,17 @@ export class Apis {
   ) {}
 
   catalog(): Promise<Catalog> {
-    return this.cache.get() as Promise<Catalog>;
+    return this.database.inTransaction ? this.copy.get() : (this.cache.get() as Promise<Catalog>);
   }
 
   create(input: ApiInput): Promise<Api> {
     return this.write(async (catalog) => {
       const api = complete(input, input.id ?? randomId(), 1);
       if (catalog.withId(api.id)) throw new Conflict('id', 'is taken by another API');
-      if (catalog.apis.length > MAX_APIS) throw InvalidInput.of('body', `would be more than ${MAX_APIS} APIs`);
+      if (catalog.size > MAX_APIS) throw InvalidInput.of('body', `would be more than ${MAX_APIS} APIs`);
       this.assertFits(api, catalog);
       await this.rows.insert(api);
+      this.copy.amend((copy) => copy.put(api));
       await this.events.publish(ApiCreated, { after: api });
       return api;
     });
@@ -52,6 +55,7 @@ export class Apis {
       const after = complete(input, id, version + 1);
       this.assertFits(after, catalog);
       await this.rows.update({ id }, after);
+      this.copy.amend((copy) => copy.put(after));
       await this.events.publish(ApiUpdated, { before, after });
       return after;
     });
@@ -61,14 +65,15 @@ export class Apis {
     return this.write(async (catalog) => {
       const before = editable(catalog, id, expectedVersion);
       await this.rows.delete({ id });
+      this.copy.amend((copy) => copy.remove(id));
       await this.events.publish(ApiDeleted, { before });
     });
   }
 
   /** A later client with the same id must not inherit the right to introspect. */
   async forgetClient(clientId: string): Promise<void> {
-    for (const { id, introspection_clients: ids } of (await this.catalog()).apis) {
-      if (ids.includes(clientId)) await this.update(id, { introspection_clients: ids.filter((x) => x !== clientId) });
+    for (const { id, introspection_clients: ids } of (await this.catalog()).introspectedBy(clientId)) {
+      await this.update(id, { introspection_clients: ids.filter((x) => x !== clientId) });
     }
   }
 
@@ -76,7 +81,7 @@ export class Apis {
   private write<T>(change: (catalog: Catalog) => Promise<T>): Promise<T> {
     return this.database.transaction(async () => {
       await this.cache.changing();
-      return change(await this.load());
+      return change(await this.copy.get());
     });
   }
 

@@ -1,18 +1,49 @@
+import { Multimap } from '../../platform/multimap.js';
 import type { Api, Scope } from './api.entity.js';
 import { IDENTITY_SCOPES } from './built-in.js';
 
-/** Every API and scope at one moment. */
+/** Every API and scope at one moment. Only a transaction's own copy is ever changed. */
 export class Catalog {
-  private readonly byIdentifier: Map<string, Api>;
-  private readonly byScope: Map<string, { api: Api; scope: Scope }>;
+  private readonly byId = new Map<string, Api>();
+  private readonly byIdentifier = new Map<string, Api>();
+  private readonly byScope = new Map<string, { api: Api; scope: Scope }>();
+  private readonly byIntrospector = new Multimap<string, string>();
 
-  constructor(readonly apis: Api[]) {
-    this.byIdentifier = new Map(apis.map((api) => [api.identifier, api]));
-    this.byScope = new Map(apis.flatMap((api) => api.scopes.map((scope) => [scope.name, { api, scope }] as const)));
+  constructor(apis: Api[]) {
+    for (const api of apis) this.put(api);
+  }
+
+  get apis(): Api[] {
+    return [...this.byId.values()];
+  }
+
+  get size(): number {
+    return this.byId.size;
+  }
+
+  put(api: Api): void {
+    this.remove(api.id);
+    this.byId.set(api.id, api);
+    this.byIdentifier.set(api.identifier, api);
+    for (const scope of api.scopes) this.byScope.set(scope.name, { api, scope });
+    this.byIntrospector.add(api.introspection_clients, api.id);
+  }
+
+  remove(id: string): void {
+    const api = this.byId.get(id);
+    if (!api) return;
+    this.byId.delete(id);
+    this.byIdentifier.delete(api.identifier);
+    for (const { name } of api.scopes) this.byScope.delete(name);
+    this.byIntrospector.delete(api.introspection_clients, id);
   }
 
   withId(id: string): Api | undefined {
-    return this.apis.find((api) => api.id === id);
+    return this.byId.get(id);
+  }
+
+  introspectedBy(clientId: string): Api[] {
+    return this.byIntrospector.get(clientId).map((id) => this.byId.get(id)!);
   }
 
   withIdentifier(identifier: string): Api | undefined {

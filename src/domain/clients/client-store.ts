@@ -5,9 +5,12 @@ import { mapPage, readPage, searchKey, type Page, type PageRequest } from '../..
 import { searchPage } from '../../platform/database/searching.js';
 import { SharedCache } from '../../platform/database/shared-cache.js';
 import { assertVersion } from '../../platform/database/versions.js';
+import { WorkingCopy } from '../../platform/database/working-copy.js';
 import { found } from '../../platform/errors.js';
+import { Multimap } from '../../platform/multimap.js';
 import { toClient, type Client } from './client.js';
 import { ClientRow, type Registration, type StoredClient } from './client.entity.js';
+import { mentionsIn, type Mention } from './mentions.js';
 
 /** The clients table, behind the cache that every request reads. */
 @Injectable()
@@ -15,6 +18,7 @@ export class ClientStore {
   private readonly rows = this.database.table(ClientRow);
   private readonly cache = new SharedCache(this.database, 'clients', (id) => this.load(id));
   private readonly origins = new SharedCache(this.database, 'clients', () => this.loadOrigins());
+  private readonly mentions = new WorkingCopy(this.database, 'clients', () => this.loadMentions());
 
   constructor(private readonly database: Database) {}
 
@@ -43,20 +47,30 @@ export class ClientStore {
     return (await this.rows.find({ registration: mention })).map(toClient);
   }
 
+  /** Only in a transaction. The ids of the clients whose registration names any of these. */
+  async mentioning(wanted: Mention[]): Promise<string[]> {
+    if (wanted.length === 0) return [];
+    const mentions = await this.mentions.get();
+    return [...new Set(wanted.flatMap((mention) => mentions.get(mention)))];
+  }
+
   async allowsOrigin(origin: string): Promise<boolean> {
     return (await this.origins.get())!.has(origin) || (await this.origins.getLatest())!.has(origin);
   }
 
   async insert(client: StoredClient): Promise<boolean> {
     await this.cache.adding();
-    return this.rows.insertIfAbsent(toRow(client));
+    const isNew = await this.rows.insertIfAbsent(toRow(client));
+    if (isNew) this.amendMentions(client.client_id, {}, client.registration);
+    return isNew;
   }
 
   /** Runs `change` in a transaction, on a client that no one else can change meanwhile. */
   edit<T>(clientId: string, expectedVersion: number | undefined, change: (client: Client) => Promise<T>): Promise<T> {
     return this.database.transaction(async () => {
+      // Its own row first: whoever waits for that must not hold the one that every change to a client needs.
+      const client = toClient(found(await this.rows.lock({ client_id: clientId }), 'client'));
       await this.cache.changing();
-      const client = found(await this.load(clientId), 'client');
       assertVersion(client, expectedVersion);
       return change(client);
     });
@@ -66,12 +80,27 @@ export class ClientStore {
   async save(client: Client, changes: Partial<StoredClient>): Promise<Client> {
     const row = toRow({ ...client, ...changes, version: client.version + 1 });
     await this.rows.update({ client_id: row.client_id }, row);
+    this.amendMentions(row.client_id, client.registration, row.registration);
     return toClient(row);
   }
 
   /** Only inside `edit`. */
-  async remove({ client_id }: Client): Promise<void> {
+  async remove({ client_id, registration }: Client): Promise<void> {
     await this.rows.delete({ client_id });
+    this.amendMentions(client_id, registration, {});
+  }
+
+  private amendMentions(clientId: string, before: Registration, after: Registration): void {
+    this.mentions.amend((mentions) => {
+      mentions.delete(mentionsIn(before), clientId);
+      mentions.add(mentionsIn(after), clientId);
+    });
+  }
+
+  private async loadMentions(): Promise<Multimap<Mention, string>> {
+    const mentions = new Multimap<Mention, string>();
+    for await (const { client_id, registration } of this.rows.all()) mentions.add(mentionsIn(registration), client_id);
+    return mentions;
   }
 
   private async load(clientId: string): Promise<Client | undefined> {

@@ -19,6 +19,7 @@ import { ClientStore } from './client-store.js';
 import { usesSecret, type Client, toClient } from './client.js';
 import type { Registration } from './client.entity.js';
 import { rulesAfter } from './exchange-rule.js';
+import type { Mention } from './mentions.js';
 
 export interface SavedClient {
   client: Client;
@@ -58,6 +59,14 @@ export class Clients implements OnModuleInit {
 
   withSetting(field: keyof Registration): Promise<Client[]> {
     return this.store.withSetting(field);
+  }
+
+  /** Only in a transaction, which reads the table once however often it asks. */
+  async *mentioning(...wanted: Mention[]): AsyncGenerator<Client> {
+    for (const id of await this.store.mentioning(wanted)) {
+      const client = await this.find(id);
+      if (client) yield client;
+    }
   }
 
   allowsOrigin(origin: string): Promise<boolean> {
@@ -127,8 +136,9 @@ export class Clients implements OnModuleInit {
   /** Otherwise a scope or an identifier that another API takes later would fall to these clients unasked. */
   private async followApi(before: Api): Promise<void> {
     const catalog = await this.apis.catalog();
-    // An exchange rule has a `scope` too, so this finds the clients with either.
-    for (const { client_id, scopes, token_exchange_rules: rules } of await this.withSetting('scope')) {
+    const gone = before.scopes.filter(({ name }) => !catalog.knows(name)).map(({ name }): Mention => `scope ${name}`);
+    if (catalog.withId(before.id)?.identifier !== before.identifier) gone.push(`api ${before.identifier}`);
+    for await (const { client_id, scopes, token_exchange_rules: rules } of this.mentioning(...gone)) {
       const keptScopes = scopes.filter((scope) => catalog.knows(scope));
       const keptRules = rulesAfter(rules, catalog, before);
       const patch = {

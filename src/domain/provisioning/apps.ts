@@ -41,7 +41,8 @@ export class Apps {
   /** Gives the function that names a client's allowed groups, for all of `clients` in one query. */
   async groupNamer(clients: Client[]): Promise<(client: Client) => string[]> {
     const groups = await this.groups.withIds(clients.flatMap((client) => client.allowed_groups));
-    return (client) => client.allowed_groups.map((id) => groups.find((group) => group.id === id)?.name ?? id);
+    const names = new Map(groups.map(({ id, name }) => [id, name]));
+    return (client) => client.allowed_groups.map((id) => names.get(id) ?? id);
   }
 
   private async withGroupIds(body: unknown): Promise<unknown> {

@@ -42,7 +42,7 @@ export class Roles {
   create({ name, description }: RoleInput): Promise<Role> {
     return this.database.transaction(async () => {
       assertNotReserved(name);
-      if ((await this.rows.count({})) >= MAX_ROLES) throw InvalidInput.of('body', `would be over ${MAX_ROLES} roles`);
+      if (!(await this.takeRoom())) throw InvalidInput.of('body', `would be over ${MAX_ROLES} roles`);
       const role = { name, description: description ?? null, version: 1 };
       if (!(await this.rows.insertIfAbsent(role))) throw new Conflict('name', 'is taken by another role');
       await this.events.publish(RoleCreated, { after: role });
@@ -68,6 +68,15 @@ export class Roles {
       await this.database.table(UserRole).delete({ role: name });
       await this.events.publish(RoleDeleted, { before });
     });
+  }
+
+  /** Long work counts once, and again only when it seems to have reached the limit. */
+  private async takeRoom(): Promise<boolean> {
+    const { notes } = this.database.openTransaction;
+    const noted = (notes.get(Roles) as number | undefined) ?? MAX_ROLES;
+    const count = noted < MAX_ROLES ? noted : await this.rows.count({});
+    notes.set(Roles, count + 1);
+    return count < MAX_ROLES;
   }
 
   private edit<T>(name: string, expectedVersion: number | undefined, change: (role: Role) => Promise<T>): Promise<T> {

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { pace } from '../../../platform/pace.js';
 import { usesSecret } from '../../clients/client.js';
 import type { Entry } from './entries.js';
 import { SECTIONS, type Change, type Fields, type Plan, type Section } from './plan.js';
@@ -14,16 +15,17 @@ const UNKNOWN_SECRET = 'It has a random secret that no one knows. Set client_sec
  * Compares the server with itself, before and after. So the plan also shows what the file causes without saying it,
  * such as a client that loses a scope with its API. `newSecrets` holds the entries whose secret was written.
  */
-export function planOf(
+export async function planOf(
   before: Snapshot,
   after: Snapshot,
   entryOf: (section: Section, id: string) => Entry | undefined,
   newSecrets: Set<Entry>,
-): Plan {
+): Promise<Plan> {
   const changes: Change[] = [];
   let unchanged = 0;
   for (const section of SECTIONS) {
     for (const id of new Set([...after[section].keys(), ...before[section].keys()])) {
+      await pace();
       const [old, now, entry] = [before[section].get(id), after[section].get(id), entryOf(section, id)];
       const { key } = SHAPES[section];
       const change: Change = {

@@ -1,24 +1,44 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
+import type { CopiedTable } from '../../../platform/database/dry-run.js';
 import { fold } from '../../../platform/database/paging.js';
-import { readAll } from '../../../platform/database/read-all.js';
+import { found } from '../../../platform/errors.js';
 import { parseInput } from '../../../platform/input/parse.js';
 import { ApiInput } from '../../apis/api-input.js';
+import { Api } from '../../apis/api.entity.js';
 import { Apis } from '../../apis/apis.js';
 import { ClientSecrets } from '../../clients/client-secrets.js';
+import { ClientRow } from '../../clients/client.entity.js';
 import { settingsOf } from '../../clients/client.js';
 import { Clients } from '../../clients/clients.js';
+import type { Mention } from '../../clients/mentions.js';
 import { TrustedIssuerInput } from '../../clients/trusted-issuer-input.js';
+import { TrustedIssuer } from '../../clients/trusted-issuer.entity.js';
 import { TrustedIssuers } from '../../clients/trusted-issuers.js';
 import { ConnectionInput, defaultsFor } from '../../federation/connection-input.js';
-import type { ConnectionType, GroupMapping } from '../../federation/connection.entity.js';
+import { Connection, type ConnectionType, type GroupMapping } from '../../federation/connection.entity.js';
 import { Connections } from '../../federation/connections.js';
+import { Group } from '../../users/group.entity.js';
 import { Groups } from '../../users/groups.js';
+import { Role } from '../../users/role.entity.js';
 import { Roles } from '../../users/roles.js';
 import { GroupInput, RoleInput } from '../../users/user-input.js';
 import { Users } from '../../users/users.js';
 import { Apps } from '../apps.js';
 import type { Fields, Section } from './plan.js';
+
+/** Where the collections keep their records, and so what a dry run has to copy. */
+export const TABLES: CopiedTable[] = [
+  { entity: Role },
+  { entity: Group, unique: ['name_key'] },
+  { entity: Api, unique: ['identifier'] },
+  { entity: TrustedIssuer, unique: ['issuer'] },
+  { entity: ClientRow },
+  { entity: Connection },
+];
+
+/** Lists are read from a dry run's copy, where pages would gain nothing. */
+const ALL = { limit: Infinity };
 
 /** One kind of record, as `export` and `apply` need it. `id` is what the owning service knows a record by. */
 export interface Collection {
@@ -28,6 +48,8 @@ export interface Collection {
   create(fields: Fields): Promise<unknown>;
   update(id: string, patch: Fields): Promise<unknown>;
   delete(id: string): Promise<void>;
+  /** Takes these roles and scopes from a record, and leaves the rest as it is. */
+  withdraw?(id: string, gone: Set<Mention>): Promise<unknown>;
   hasSecret?(key: string, secret: string): Promise<boolean>;
 }
 
@@ -47,8 +69,7 @@ export class Collections implements Record<Section, Collection> {
   ) {}
 
   readonly roles: Collection = {
-    list: async () =>
-      (await readAll((page) => this.roleService.list(page))).map((role) => ({ id: role.name, fields: { ...role } })),
+    list: async () => (await this.roleService.list(ALL)).items.map((role) => ({ id: role.name, fields: { ...role } })),
     tidy: (fields) => fields,
     create: (fields) => this.roleService.create(parseInput(RoleInput, fields)),
     update: (id, patch) => this.roleService.update(id, patch),
@@ -56,8 +77,7 @@ export class Collections implements Record<Section, Collection> {
   };
 
   readonly groups: Collection = {
-    list: async () =>
-      (await readAll((page) => this.groupService.list(page))).map(({ id, ...fields }) => ({ id, fields })),
+    list: async () => (await this.groupService.list(ALL)).items.map(({ id, ...fields }) => ({ id, fields })),
     tidy: (fields) => {
       const roles = [...new Set(fields.roles as string[] | undefined)].sort();
       return without({ ...fields, name: String(fields.name).trim(), roles }, { roles: [], require_mfa: false });
@@ -65,6 +85,10 @@ export class Collections implements Record<Section, Collection> {
     create: (fields) => this.groupService.create(parseInput(GroupInput, fields)),
     update: (id, patch) => this.groupService.update(id, patch),
     delete: (id) => this.groupService.delete(id),
+    withdraw: async (id, gone) => {
+      const { roles, version } = await this.groupService.get(id);
+      return this.groupService.update(id, { roles: roles.filter((role) => !gone.has(`role ${role}`)) }, version);
+    },
   };
 
   readonly apis: Collection = {
@@ -92,7 +116,7 @@ export class Collections implements Record<Section, Collection> {
 
   readonly clients: Collection = {
     list: async () =>
-      (await readAll((page) => this.clientService.list(page))).map(({ client_id, registration }) => ({
+      (await this.clientService.list(ALL)).items.map(({ client_id, registration }) => ({
         id: client_id,
         fields: { client_id, ...registration },
       })),
@@ -109,6 +133,16 @@ export class Collections implements Record<Section, Collection> {
     create: (fields) => this.apps.create(fields),
     update: (id, patch) => this.apps.update(id, patch),
     delete: (id) => this.clientService.delete(id),
+    withdraw: async (id, gone) => {
+      const client = found(await this.clientService.find(id), 'client');
+      const roles = client.roles.filter((role) => !gone.has(`role ${role}`));
+      const scopes = client.scopes.filter((scope) => !gone.has(`scope ${scope}`));
+      const patch = {
+        ...(roles.length < client.roles.length && { roles }),
+        ...(scopes.length < client.scopes.length && { scope: scopes.join(' ') }),
+      };
+      return this.clientService.update(id, patch, client.version);
+    },
     // Any of its secrets counts, so that applying the file does not cut a rotation short.
     hasSecret: async (clientId, secret) => {
       const client = await this.clientService.find(clientId);

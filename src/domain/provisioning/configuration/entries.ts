@@ -2,6 +2,7 @@ import { fold } from '../../../platform/database/paging.js';
 import { InvalidInput, type FieldProblem } from '../../../platform/errors.js';
 import { isObject } from '../../../platform/input/fields.js';
 import { parseInput } from '../../../platform/input/parse.js';
+import { pace } from '../../../platform/pace.js';
 import { isAdminRole, ADMIN_API_ID, CONSOLE_CLIENT, FIRST_ADMIN } from '../../apis/built-in.js';
 import { SECTIONS, type Fields, type Section } from './plan.js';
 import { MAX_ENTRIES, SHAPES } from './shapes.js';
@@ -35,7 +36,7 @@ export function keyOf(section: Section, fields: Fields): string {
 }
 
 /** Checks all that can be checked without the database. */
-export function readDocument(body: unknown): Document {
+export async function readDocument(body: unknown): Promise<Document> {
   if (!isObject(body)) throw InvalidInput.of('body', `must be a mapping with any of ${SECTIONS.join(', ')}`);
   const document: Document = { sections: new Map(), problems: [] };
   for (const [name, list] of Object.entries(body)) {
@@ -45,16 +46,16 @@ export function readDocument(body: unknown): Document {
     if (!section) complain(`is not a section. They are ${SECTIONS.join(', ')}`);
     else if (!Array.isArray(list)) complain('must be a list. For an empty one, write []');
     else if (list.length > MAX_ENTRIES) complain(`must have at most ${MAX_ENTRIES} entries`);
-    else document.sections.set(section, readEntries(section, list));
+    else document.sections.set(section, await readEntries(section, list));
   }
   return document;
 }
 
-function readEntries(section: Section, list: unknown[]): Entry[] {
+async function readEntries(section: Section, list: unknown[]): Promise<Entry[]> {
   const { input, key } = SHAPES[section];
   const seen = new Set<string>();
   const isRepeat = (name: string): boolean => seen.size === seen.add(name).size;
-  return list.map((item, index) => {
+  const read = (item: unknown, index: number): Entry => {
     const entry: Entry = { section, index, fields: isObject(item) ? item : {}, problems: [] };
     const complain = (field: string, message: string): void => void entry.problems.push({ field, message });
     if (!isObject(item)) return { ...entry, problems: [{ field: '', message: `must be a mapping with ${key}` }] };
@@ -70,7 +71,13 @@ function readEntries(section: Section, list: unknown[]): Entry[] {
     else if (isRepeat(`key ${keyOf(section, item)}`)) complain(key, 'is in an earlier entry too');
     else if (typeof item.id === 'string' && isRepeat(`id ${item.id}`)) complain('id', 'is in an earlier entry too');
     return entry;
-  });
+  };
+  const entries = [];
+  for (const [index, item] of list.entries()) {
+    await pace();
+    entries.push(read(item, index));
+  }
+  return entries;
 }
 
 /** Every problem, under a path such as `clients[2].scope`. One that only follows from another entry's is left out. */

@@ -53,7 +53,7 @@ export class ConfigurationController {
     return this.configuration.export();
   }
 
-  @Runs('apply', 'Make the server match a configuration, in one transaction', ApplyInput, PlanView)
+  @Runs('apply', 'Make the server match a configuration. One that is refused changes nothing', ApplyInput, PlanView)
   apply(@Body() body: unknown): Promise<PlanView> {
     // Entries are checked one by one, so that even one that nests too deep is named by its place.
     const document = isObject(body) && isObject(body.configuration) ? body.configuration : undefined;
