@@ -7,12 +7,14 @@ import { Database } from '../database/database.js';
 import { Unavailable } from '../errors.js';
 import { Jobs } from '../jobs.js';
 import { Log } from '../log.js';
+import { pace } from '../pace.js';
 import { OutboxMessage } from './outbox-message.entity.js';
 
 const KEEP_TRYING = 3 * DAY;
 const LONGEST_PAUSE = 15 * MINUTE;
 const SENDS_PER_LANE = 4;
-const BATCH = 100;
+const MAX_SENDS = 256;
+const ROWS_PER_LOOK = 100;
 
 export interface Attempt {
   /** If it fails, there will be no other. */
@@ -30,12 +32,19 @@ type Send<Payload> = (payload: Payload, attempt: Attempt) => Promise<unknown>;
 
 export type Enqueue<Payload> = (lane: string, ...payloads: Payload[]) => Promise<void>;
 
-/** Whatever leaves the process is first a row in the caller's transaction, and is then sent at least once. */
+/**
+ * Whatever leaves the process is first a row in the caller's transaction, and is then sent at least once. Messages are
+ * only ever read from the head of a lane, so the length of a backlog costs nothing.
+ */
 @Injectable()
 export class Outbox implements OnModuleInit, BeforeApplicationShutdown {
   private readonly rows = this.database.table(OutboxMessage);
   private readonly channels = new Map<string, { send: Send<never>; lease: number }>();
-  private readonly sending = new Map<Promise<void>, string>();
+  /** Lanes that may have a message to start, in the order of their turns. */
+  private readonly ready = new Set<string>();
+  private readonly sending = new Map<string, { lane: string; done: Promise<void> }>();
+  private started = 0;
+  private failures = 0;
   private stopping = false;
 
   constructor(
@@ -47,7 +56,8 @@ export class Outbox implements OnModuleInit, BeforeApplicationShutdown {
   ) {}
 
   onModuleInit(): void {
-    this.jobs.every('outbox', SECOND, () => this.startDue());
+    this.jobs.every('outbox', SECOND, () => this.findDueLanes());
+    this.jobs.every('outbox-send', SECOND, () => this.startReady());
   }
 
   /**
@@ -70,15 +80,18 @@ export class Outbox implements OnModuleInit, BeforeApplicationShutdown {
         await this.rows.insert(
           ...payloads.map((payload) => ({ ...shared, id: randomId(), payload: this.vault.seal('outbox', payload) })),
         );
-        this.database.afterCommit(this, () => this.jobs.nudge('outbox'));
+        this.database.afterCommit(`outbox ${shared.lane}`, () => this.wake(shared.lane));
       });
     };
   }
 
   /** Resolves once this node has tried every message that is due. */
   async drain(): Promise<void> {
-    for (await this.jobs.run('outbox'); this.sending.size > 0; await this.jobs.run('outbox')) {
-      await Promise.all(this.sending.keys());
+    for (const { failures } = this; ; await this.sent()) {
+      const [wasIdle, started] = [this.sending.size === 0, this.started];
+      await this.jobs.run('outbox');
+      if (this.failures > failures) throw new Error('The outbox cannot be drained. The log says why.');
+      if (wasIdle && this.started === started) return;
     }
   }
 
@@ -96,37 +109,69 @@ export class Outbox implements OnModuleInit, BeforeApplicationShutdown {
   async beforeApplicationShutdown(): Promise<void> {
     this.stopping = true;
     // A run that is under way may still start a delivery, which must not outlive the database.
-    await this.jobs.run('outbox');
-    await Promise.all(this.sending.keys());
+    await this.jobs.run('outbox-send');
+    await this.sent();
   }
 
-  private async startDue(): Promise<void> {
-    if (this.stopping) return;
-    const full = [...new Set(this.sending.values())].filter((lane) => this.isFull(lane));
-    const due = await this.rows.find(
-      { due_at: LessThanOrEqual(this.clock.now()), kind: In([...this.channels.keys()]), lane: Not(In(full)) },
-      { order: { due_at: 'ASC' }, take: BATCH },
-    );
-    for (const message of due) {
-      if (this.isFull(message.lane) || !(await this.claim(message))) continue;
-      const send = this.send(message)
-        .catch((error: unknown) => this.log.error('The outcome of a delivery was not recorded', error))
-        .finally(() => {
-          this.sending.delete(send);
-          this.jobs.nudge('outbox');
-        });
-      this.sending.set(send, message.lane);
+  private sent(): Promise<unknown> {
+    return Promise.all([...this.sending.values()].map(({ done }) => done));
+  }
+
+  private wake(lane: string): void {
+    this.ready.add(lane);
+    this.jobs.nudge('outbox-send');
+  }
+
+  /** For retries, and for what another node has left. Each read of the index skips the rest of the lane that it ends in. */
+  private async findDueLanes(): Promise<void> {
+    const sql = `SELECT lane, due_at FROM outbox WHERE lane > ? ORDER BY lane, due_at LIMIT ${ROWS_PER_LOOK}`;
+    for (let after = ''; !this.stopping; await pace()) {
+      const heads = await this.database.select<Pick<OutboxMessage, 'lane' | 'due_at'>>(sql, [after]);
+      const now = this.clock.now();
+      for (const { lane, due_at } of heads) {
+        // A newer release may have kinds that this one cannot send.
+        if (due_at <= now && this.channels.has(lane.split(':')[0]!)) this.ready.add(lane);
+      }
+      if (heads.length < ROWS_PER_LOOK) break;
+      after = heads.at(-1)!.lane;
     }
-    if (due.length === BATCH) this.jobs.nudge('outbox');
+    await this.jobs.run('outbox-send');
   }
 
-  private isFull(lane: string): boolean {
-    return [...this.sending.values()].filter((busy) => busy === lane).length >= SENDS_PER_LANE;
+  private async startReady(): Promise<void> {
+    for (const lane of [...this.ready]) {
+      if (this.stopping || this.sending.size >= MAX_SENDS) return;
+      // The end of each send makes its lane ready again.
+      this.ready.delete(lane);
+      const busy = [...this.sending].filter(([, send]) => send.lane === lane).map(([id]) => id);
+      const room = Math.min(SENDS_PER_LANE - busy.length, MAX_SENDS - this.sending.size);
+      if (room === 0) continue;
+      const due = await this.rows.find(
+        { lane, due_at: LessThanOrEqual(this.clock.now()), id: Not(In(busy)) },
+        { order: { due_at: 'ASC' }, take: room, index: ['lane', 'due_at'] },
+      );
+      for (const message of due) this.sending.set(message.id, { lane, done: this.deliver(message) });
+      await pace();
+    }
+  }
+
+  private async deliver(message: OutboxMessage): Promise<void> {
+    this.started++;
+    try {
+      if (await this.claim(message)) await this.send(message);
+      this.sending.delete(message.id);
+      this.wake(message.lane);
+    } catch (error) {
+      // The lane waits for the next look, or a database that takes no writes would be asked without a pause.
+      this.sending.delete(message.id);
+      this.failures++;
+      this.log.error('A delivery could not be claimed or recorded', error);
+    }
   }
 
   private async claim({ id, kind, attempts }: OutboxMessage): Promise<boolean> {
     const due_at = this.clock.now() + this.channels.get(kind)!.lease;
-    return (await this.rows.update({ id, attempts }, { attempts: attempts + 1, due_at })) > 0;
+    return (await this.rows.updateBatched({ id, attempts }, { attempts: attempts + 1, due_at })) > 0;
   }
 
   private async send({ id, kind, lane, payload, attempts, give_up_at }: OutboxMessage): Promise<void> {
@@ -139,7 +184,7 @@ export class Outbox implements OnModuleInit, BeforeApplicationShutdown {
       this.log.warn(`A delivery failed, ${isLast ? 'for the last time' : 'and will be repeated'}`, facts);
       // A failure of our own database is no attempt, and must not be what ends a message.
       if (!isLast || error instanceof Unavailable)
-        return void (await this.rows.update({ id }, { due_at: this.clock.now() + pause }));
+        return void (await this.rows.updateBatched({ id }, { due_at: this.clock.now() + pause }));
     }
     await this.rows.delete({ id });
   }
