@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { decodeJwt } from 'jose';
 import { afterEach, beforeAll, describe, expect, test, vi } from 'vitest';
 import { RevocationList } from '../../src/domain/tokens/revocation-list.js';
@@ -78,6 +79,50 @@ describe('the revocation feed', () => {
     expect([heads.mock.calls.length, reads.mock.calls.length]).toEqual([1, 1]);
   });
 
+  test('however fast revocations come, a follower gets them all in a few answers a second', async () => {
+    let cursor = await end();
+    const [added, heard] = [[], []];
+    let [answers, isRevoking] = [0, true];
+    const began = performance.now();
+    const revoking = (async () => {
+      for (; isRevoking; await sleep(20)) added.push(...(await add()));
+    })();
+    const follow = async () => {
+      const next = await page({ cursor, wait: 30 });
+      heard.push(...idsOf(next));
+      cursor = next.cursor;
+    };
+    for (; answers < 5; answers++) await follow();
+    // A slow machine can only make it longer.
+    expect(performance.now() - began).toBeGreaterThan((answers - 1) * 240);
+    isRevoking = false;
+    await revoking;
+    while (heard.length < added.length) await follow();
+    expect(heard).toEqual(added);
+  });
+
+  test('followers who are behind share a round, and its queries', async () => {
+    const cursor = await end();
+    const early = page({ cursor, wait: 30 });
+    await waiting(1);
+    // The pause after the next round lasts until all have come.
+    const { setTimeout } = globalThis;
+    let endPause;
+    vi.spyOn(globalThis, 'setTimeout').mockImplementation((action, milliseconds, ...rest) =>
+      action.name === 'resume' && !endPause
+        ? ((endPause = action), setTimeout(() => {}))
+        : setTimeout(action, milliseconds, ...rest),
+    );
+    const ids = await add();
+    await early;
+    const answers = Array.from({ length: 20 }, () => page({ cursor, wait: 30 }));
+    await waiting(20);
+    const reads = vi.spyOn(list(), 'between');
+    endPause();
+    expect((await Promise.all(answers)).map(idsOf)).toEqual(Array(20).fill(ids));
+    expect(reads).toHaveBeenCalledOnce();
+  });
+
   test('a revocation that is rolled back is never listed', async () => {
     const cursor = await end();
     const failing = server.database.transaction(async () => {
@@ -140,6 +185,7 @@ describe('the revocation feed', () => {
     const refused = await follow('192.0.2.3');
     expect([refused.status, refused.headers.get('retry-after')]).toEqual([503, '1']);
     expect((await ask({ cursor, wait: 0 })).status).toBe(200);
+    expect((await ask({ cursor: cursor.replace(/\d+$/, '0'), wait: 30 })).body.cursor).toBe(cursor);
 
     leaving.abort();
     expect(await first).toBe('left');

@@ -4,7 +4,7 @@ import { SECOND } from '../../platform/clock.js';
 import { OAuthError } from '../../platform/oauth-error.js';
 import { Parameters } from '../../platform/parameters.js';
 import { ForAnyone } from '../authentication/access.js';
-import { canResume, formatCursor, isSame, parseCursor, type Cursor } from './feed-cursor.js';
+import { canResume, formatCursor, parseCursor, type Cursor } from './feed-cursor.js';
 import { FeedHead } from './feed-head.js';
 import { FeedPages } from './feed-pages.js';
 
@@ -26,7 +26,7 @@ export class FeedController {
     const wait = waitOf(parameters);
     try {
       let head = await this.head.read();
-      if (cursor && wait > 0 && isSame(cursor, head)) head = await this.head.awaitMove(cursor, wait, closeOf(reply));
+      if (wait > 0 && canResume(cursor, head)) head = await this.head.awaitMove(cursor, head, wait, closeOf(reply));
       const body = await this.answer(cursor, head);
       void reply.type('application/json');
       return body;
