@@ -23,7 +23,7 @@ export async function run(history, options) {
   const inspector = await Inspector.connect(system);
   const receiver = await startReceiver(inspector);
   const workload = new Workload(history, system, inspector.token);
-  await workload.prepare(inspector);
+  await workload.prepare(inspector, kinds.includes('lock-rows'));
   const followers = await startFollowers(system);
   const scene = { ...system, history, inspector, receiver, workload, followers, random: new Random(seed, 'faults') };
 
@@ -48,6 +48,6 @@ export async function run(history, options) {
 
   say('Waiting for followers and webhooks, and checking');
   const last = await takeLastLook(scene);
-  const checks = runChecks({ operations: history.operations, last, writerSamples });
+  const checks = runChecks({ operations: history.operations, faults: history.faults, last, writerSamples });
   return { seconds, checks, vacuous: whyVacuous(history, kinds, checks) };
 }

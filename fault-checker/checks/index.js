@@ -6,6 +6,7 @@ import { checkFamilies } from './families.js';
 import { Findings } from './findings.js';
 import { checkFollowers } from './followers.js';
 import { checkKeys } from './keys.js';
+import { checkLocks } from './locks.js';
 import { checkRefusals } from './refusals.js';
 import { checkRevocation } from './revocation.js';
 import { checkWebhooks } from './webhooks.js';
@@ -24,6 +25,11 @@ export const CHECKS = {
   answers: { check: checkAnswers, fewest: 500 },
   refusals: { check: checkRefusals, fewest: 200 },
   keys: { check: checkKeys, fewest: 2 },
+  locks: {
+    check: checkLocks,
+    fewest: 10,
+    applies: ({ faults }) => faults?.some(({ kind }) => kind === 'lock-rows') ?? false,
+  },
   writers: { check: checkWriters, fewest: 50, applies: ({ writerSamples }) => writerSamples !== undefined },
 };
 

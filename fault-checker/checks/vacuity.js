@@ -1,3 +1,4 @@
+import { FAULTS } from '../faults/faults.js';
 import { isOk } from '../history/history.js';
 import { CHECKS } from './index.js';
 
@@ -23,10 +24,15 @@ const FEWEST_SUCCESSES = {
 export function whyVacuous({ operations, faults }, faultKinds, results) {
   const successes = operations.filter(isOk);
   const count = (entries, kind) => entries.filter((entry) => entry.kind === kind).length;
+  const mustCutShort = faultKinds.every((kind) => FAULTS[kind].harmless) ? 0 : 1;
   const needs = [
     ...Object.entries(FEWEST_SUCCESSES).map(([kind, fewest]) => [`successful ${kind}`, count(successes, kind), fewest]),
     ...faultKinds.map((kind) => [`the fault ${kind}`, count(faults, kind), 1]),
-    ['operations that a fault cut short', operations.filter(({ outcome }) => outcome === 'unknown').length, 1],
+    [
+      'operations that a fault cut short',
+      operations.filter(({ outcome }) => outcome === 'unknown').length,
+      mustCutShort,
+    ],
     ...Object.entries(results).map(([name, { judged }]) => [
       `cases for the check "${name}"`,
       judged,

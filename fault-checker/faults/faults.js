@@ -1,12 +1,15 @@
 import { waitFor } from '../waiting.js';
+import { holdRows } from './held-rows.js';
 
 const ANY = ['sqlite', 'mariadb', 'galera'];
 const MYSQL = ['mariadb', 'galera'];
 
 /**
  * Each fault has the stores that it applies to, and `strike`, which does the harm and gives the function that ends it.
- * `strike` gets the system, a `node` that the seed chose, and `note` to say whom it hit if that was not the node.
- * One that is `untilAnswered` lasts until good credentials have met it, however slow the machine.
+ * `strike` gets the system, a `node` that the seed chose, its own entry in the history as `fault`, and `note` to say
+ * whom it hit if that was not the node.
+ * One that is `untilAnswered` lasts until good credentials have met it, however slow the machine. One that is
+ * `harmless` need make no request fail.
  */
 export const FAULTS = {
   'kill-node': {
@@ -25,6 +28,38 @@ export const FAULTS = {
       note('receiver');
       receiver.failing = true;
       return () => (receiver.failing = false);
+    },
+  },
+  'skew-clock': {
+    stores: ANY,
+    harmless: true,
+    async strike({ node, random, note }) {
+      const seconds = random.pick([-10, -5, -2, 2, 5, 10]);
+      note(`${node.name}, by ${seconds} s`);
+      await node.skewClock(seconds);
+      return () => node.skewClock(0);
+    },
+  },
+  'lock-store': {
+    stores: ['sqlite'],
+    harmless: true,
+    strike({ openSqlite, note }) {
+      note('sqlite');
+      const other = openSqlite().exec('BEGIN IMMEDIATE');
+      return () => other.close();
+    },
+  },
+  'lock-rows': { stores: MYSQL, harmless: true, strike: holdRows },
+  'read-only': {
+    stores: MYSQL,
+    untilAnswered: true,
+    async strike({ store: { server, members = [server] }, runSql, note }) {
+      note('mariadb');
+      const set = (value) => Promise.all(members.map((member) => member.query(`SET GLOBAL read_only = ${value}`)));
+      await set('ON');
+      const refusal = await runSql('UPDATE cache_versions SET version = version').catch((error) => error);
+      if (refusal?.errno !== 1290) throw new Error('The database is not read-only for the nodes.', { cause: refusal });
+      return () => set('OFF');
     },
   },
   'cut-database': { stores: MYSQL, untilAnswered: true, strike: ({ node }) => cut(node.back) },

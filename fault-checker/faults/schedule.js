@@ -19,7 +19,7 @@ export async function runFaults(scene, { kinds, duration, until, say }) {
     await Promise.all([sleep(random.between(0.2, 0.6) * longest), cameTrue(() => successes() >= target, 20_000)]);
     await history.recordFault(kind, async (fault) => {
       fault.victim = node.name;
-      const end = await FAULTS[kind].strike({ ...scene, node, note: (victim) => (fault.victim = victim) });
+      const end = await FAULTS[kind].strike({ ...scene, node, fault, note: (victim) => (fault.victim = victim) });
       say(`${kind}: ${fault.victim}`);
       probes.push(workload.presentGoodCredentials());
       await Promise.all([sleep(length), FAULTS[kind].untilAnswered && probes.at(-1)]);

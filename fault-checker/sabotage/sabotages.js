@@ -106,6 +106,13 @@ export const SABOTAGES = {
       }),
   },
 
+  /** Lets every statement wait for its lock on a connection. */
+  'wait-in-pool': {
+    rule: 'waiters_took_pool',
+    needsFault: 'lock-rows',
+    apply: () => patch('platform/database/lock-waits', 'LockWaits', 'hasPlaceFor', () => true),
+  },
+
   'outage-as-invalid-client': {
     rule: 'good_client_refused',
     needsFault: 'cut-database',

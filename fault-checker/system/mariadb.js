@@ -19,12 +19,16 @@ export async function startMariadb({ logs }) {
   const server = {
     start: async () => void (program = await startProgram('mariadbd', [...base, ...network], options)),
     kill: () => program.stop('SIGKILL'),
+    query: (statement) => runOnMysql(url, statement),
   };
   await promisify(execFile)('mariadb-install-db', [...base, '--auth-root-authentication-method=normal']);
   await server.start();
-  await runOnMysql(url, 'CREATE DATABASE grantkeep');
+  await server.query('CREATE DATABASE grantkeep');
+  // Not root, who could write to a read-only server.
+  const password = randomBytes(24).toString('hex');
+  await server.query(`GRANT ALL ON grantkeep.* TO grantkeep@localhost IDENTIFIED BY '${password}'`);
   const settings = {
-    GRANTKEEP_DATABASE_URL: `${url}/grantkeep`,
+    GRANTKEEP_DATABASE_URL: `mysql://grantkeep:${password}@127.0.0.1:${port}/grantkeep`,
     GRANTKEEP_MASTER_KEY: randomBytes(24).toString('hex'),
   };
   return { server, settings };

@@ -1,5 +1,8 @@
+import { randomUUID } from 'node:crypto';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { startGrantkeep } from '../../examples/support/grantkeep.js';
+import { waitFor } from '../waiting.js';
 import { Relay } from './relay.js';
 
 const PRELOAD = new URL('../sabotage/preload.js', import.meta.url).href;
@@ -17,6 +20,7 @@ export class Node {
       GRANTKEEP_PORT: String(port),
       NODE_OPTIONS: `--import=${PRELOAD}`,
       FAULT_CHECKER_SABOTAGE: sabotage.join(),
+      FAULT_CHECKER_SKEW_FILE: join(logs, `${name}.skew`),
     };
     if (shared.GRANTKEEP_DATABASE_URL) {
       const url = new URL(shared.GRANTKEEP_DATABASE_URL);
@@ -37,6 +41,15 @@ export class Node {
   kill() {
     this.running = false;
     return this.program.stop('SIGKILL');
+  }
+
+  /** Sets its wall clock this far from the true time, in one jump. */
+  async skewClock(seconds) {
+    const id = randomUUID();
+    writeFileSync(this.settings.FAULT_CHECKER_SKEW_FILE, JSON.stringify({ id, seconds }));
+    process.kill(this.program.pid, 'SIGWINCH');
+    const hasMoved = () => readFileSync(this.log, 'utf8').includes(`skew ${id} is ${seconds} s`);
+    await waitFor(`the clock of ${this.name} to move`, hasMoved);
   }
 
   async isReady() {

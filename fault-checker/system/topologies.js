@@ -34,7 +34,9 @@ export async function startSystem(topology, options) {
   };
   const nodes = await Promise.all(ports.map((port, index) => Node.create(`node${index + 1}`, port, settings, options)));
   await Promise.all(nodes.map((node) => node.start()));
+  const openSqlite = () => new Sqlite(join(settings.GRANTKEEP_DATA_DIR, 'grantkeep.sqlite'), { timeout: 60_000 });
   return {
+    openSqlite,
     store,
     nodes,
     issuer: settings.GRANTKEEP_ISSUER,
@@ -42,7 +44,7 @@ export async function startSystem(topology, options) {
     /** Behind the servers' backs. */
     async runSql(statement) {
       if (kind !== 'sqlite') return runOnMysql(settings.GRANTKEEP_DATABASE_URL, statement);
-      new Sqlite(join(settings.GRANTKEEP_DATA_DIR, 'grantkeep.sqlite'), { timeout: 60_000 }).exec(statement).close();
+      openSqlite().exec(statement).close();
     },
   };
 }

@@ -72,7 +72,7 @@ export class Client {
     await this.#probe(grant.tokens.slice(-2));
   }
 
-  /** Like requests that reach one node together share a commit, and each must still get its own outcome. */
+  /** Like statements of requests that reach one node together share a commit, and each must still get its own outcome. */
   burst() {
     const node = this.#node();
     const grants = this.random.shuffled(this.world.usableGrants()).slice(0, 6);

@@ -10,6 +10,9 @@ import { World } from './world.js';
 
 export const audienceOf = (format) => `https://${format}.example.com`;
 
+/** More than a node has connections. */
+const OWNERS = 12;
+
 /** The clients of a run, and a bystander whose credentials nothing ever ends. */
 export class Workload {
   constructor(history, { nodes, issuer }, adminToken) {
@@ -20,20 +23,33 @@ export class Workload {
     this.admin = new Admin(caller, this.world, adminToken);
   }
 
-  async prepare(inspector) {
+  /** With `needsOwners`, it also signs in the people whose rows a fault will hold. Nothing ends their credentials either. */
+  async prepare(inspector, needsOwners) {
     for (const format of ['jwt', 'opaque']) {
       const api = { identifier: audienceOf(format), scopes: [{ name: format }], token_format: format };
       await inspector.post('/apis', api);
     }
+    let client;
+    await waitFor(
+      'a client',
+      async () =>
+        (client = await this.admin.createClient(this.nodes[0], { format: 'jwt', rotation: 'none', isSpared: true })),
+    );
+    this.bystander = await this.#newGrant(client);
+    this.owners = [];
+    while (needsOwners && this.owners.length < OWNERS) this.owners.push(await this.#newGrant(client));
+  }
+
+  /** Of a new person, with the cookies of their browser. */
+  async #newGrant(client) {
     const [node] = this.nodes;
-    let client, user, grant;
-    await waitFor('the first sign-in', async () => {
-      client ||= await this.admin.createClient(node, { format: 'jwt', rotation: 'none' });
+    let user, cookies, grant;
+    await waitFor('a sign-in', async () => {
       user ||= await this.admin.createUser(node);
-      grant = client && user && (await this.oauth.authorize(() => node, client, user, new Map()));
+      grant = user && (await this.oauth.authorize(() => node, client, user, (cookies = new Map())));
       return grant && isOk(await this.oauth.redeem(node, grant));
     });
-    this.bystander = grant;
+    return Object.assign(grant, { cookies });
   }
 
   /** Resolves once the clients have stopped. */

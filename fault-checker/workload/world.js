@@ -40,7 +40,8 @@ export class World {
     if (!this.tokens.has(text)) {
       const token = { name: this.unique(type), text, type, client, user, grant };
       this.tokens.set(text, token);
-      this.recentTokens = [token, ...this.recentTokens].slice(0, RECENT_TOKENS);
+      // The clients revoke recent tokens.
+      if (!client.app.isSpared) this.recentTokens = [token, ...this.recentTokens].slice(0, RECENT_TOKENS);
     }
     return this.tokens.get(text);
   }

@@ -23,6 +23,16 @@ function broken(check, later, last = {}, more = {}) {
   return findings.violations.map(({ rule }) => rule);
 }
 
+test('held rows may take half of each node’s pool, and must not stop a bystander', () => {
+  const during = (facts) => {
+    const fault = { kind: 'lock-rows', start: 0, nodes: 2, waiters: [0, 10], bystanders: { node1: true }, ...facts };
+    return broken('locks', [], {}, { faults: [fault] });
+  };
+  expect(during({})).toEqual([]);
+  expect(during({ waiters: [4, 11] })).toEqual(['waiters_took_pool']);
+  expect(during({ bystanders: { node1: true, node2: false } })).toEqual(['bystander_held_up']);
+});
+
 describe('revocation', () => {
   const KINDS = ['access-token', 'refresh-token', 'authorization', 'app', 'client', 'user'];
 

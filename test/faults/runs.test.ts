@@ -22,13 +22,14 @@ test('the guarantees hold on SQLite, through every fault', LONG, async () => {
 
 test('the guarantees hold on two nodes and MariaDB', WITH_MARIADB, async () => {
   // The others are tried on SQLite, or can hold a lock for longer than this whole run.
-  const kinds = 'kill-node,kill-database,cut-database,stall-database,lose-database-answers,lose-answers';
+  const kinds =
+    'kill-node,kill-database,cut-database,stall-database,lose-database-answers,lose-answers,lock-rows,read-only,skew-clock';
   const { violations, faults } = await check('--topology=two-nodes', `--faults=${kinds}`);
   expect(violations).toEqual({});
-  expect(faults['kill-database']).toBeGreaterThan(0);
+  for (const kind of kinds.split(',')) expect(faults[kind], kind).toBeGreaterThan(0);
 });
 
 test('each guarantee that is broken on purpose is caught by its own rule', WITH_MARIADB, async () => {
-  const { violations } = await check('--topology=one-node', '--faults=cut-database', '--sabotage=all');
+  const { violations } = await check('--topology=one-node', '--faults=cut-database,lock-rows', '--sabotage=all');
   expect(Object.keys(violations)).toEqual(expect.arrayContaining(Object.values(SABOTAGES).map(({ rule }) => rule)));
 });
