@@ -11,7 +11,7 @@ import { withDeadline } from './feed-deadline.js';
 /** How soon a node hears of another node's revocation. */
 const POLL_MS = 100;
 /** The least time from one round of answers to the next. It grows with their number, and stays well under a second. */
-const GAP_MS = { least: 250, perAnswer: 0.5, most: 500 };
+const GAP_MS = { least: 250, perAnswer: 0.4, most: 400 };
 
 interface Waiter {
   cursor: Cursor;
