@@ -4,7 +4,6 @@ import { Clock, DAY, MINUTE } from '../../platform/clock.js';
 import { Config } from '../../platform/config/config.js';
 import { randomId, randomSecret, sha256 } from '../../platform/crypto/secrets.js';
 import { Database } from '../../platform/database/database.js';
-import { SharedCommit } from '../../platform/database/shared-commit.js';
 import { Events } from '../../platform/events/events.js';
 import { requestContext } from '../../platform/request-context.js';
 import { PasswordChanged } from '../credentials/credential-events.js';
@@ -34,7 +33,6 @@ export interface StartedSession {
 @Injectable()
 export class Sessions implements OnModuleInit {
   private readonly rows = this.database.table(Session);
-  private readonly commits = new SharedCommit(this.database);
 
   constructor(
     private readonly database: Database,
@@ -66,7 +64,7 @@ export class Sessions implements OnModuleInit {
     if (now - session.last_seen_at >= Math.min(MINUTE, this.config.session.idle / 10)) {
       const use = { last_seen_at: now, active_until: this.idleLimit(session, now) };
       const { id } = session;
-      await this.commits.statement(id, () => this.rows.update({ id, active_until: MoreThan(now) }, use));
+      await this.rows.updateBatched({ id, active_until: MoreThan(now) }, use);
     }
     return { session, person };
   }

@@ -3,7 +3,6 @@ import { Clock, SECOND, toSeconds } from '../../platform/clock.js';
 import { Issuer } from '../../platform/config/issuer.js';
 import { randomId, randomSecret, sha256 } from '../../platform/crypto/secrets.js';
 import { Database } from '../../platform/database/database.js';
-import { SharedCommit } from '../../platform/database/shared-commit.js';
 import { extend } from '../../platform/extend.js';
 import { Usage } from '../../platform/usage/usage.js';
 import { Apis } from '../apis/apis.js';
@@ -50,7 +49,6 @@ export type Inspection = { active: true; claims: AccessClaims } | { active: fals
 @Injectable()
 export class AccessTokens {
   private readonly opaque = this.database.table(OpaqueToken);
-  private readonly commits = new SharedCommit(this.database);
 
   constructor(
     private readonly database: Database,
@@ -105,7 +103,7 @@ export class AccessTokens {
     if (apis.some((api) => api.token_format === 'opaque')) {
       const token = OPAQUE_PREFIX + randomSecret();
       const row = { hash: sha256(token), claims, expires_at: claims.exp * SECOND };
-      return this.commits.statement(row.hash, () => this.opaque.insert(row)).then(() => token);
+      return this.opaque.insertBatched(row).then(() => token);
     }
     const alg = apis.some((api) => api.signing_alg === 'RS256') ? 'RS256' : 'ES256';
     return this.keys.sign(alg, apis.some((api) => api.token_typ === 'JWT') ? 'JWT' : 'at+jwt', claims);

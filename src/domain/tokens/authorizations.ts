@@ -5,7 +5,6 @@ import { Clock, MINUTE } from '../../platform/clock.js';
 import { randomId, sha256 } from '../../platform/crypto/secrets.js';
 import { Database } from '../../platform/database/database.js';
 import { matches, readPage, type Page, type PageRequest } from '../../platform/database/paging.js';
-import { SharedCommit } from '../../platform/database/shared-commit.js';
 import { AtLeast } from '../../platform/database/statements.js';
 import { Events } from '../../platform/events/events.js';
 import { extend } from '../../platform/extend.js';
@@ -39,7 +38,6 @@ export type Holders = Partial<Pick<Authorization, 'user_id' | 'client_id'>>;
 @Injectable()
 export class Authorizations {
   private readonly rows = this.database.table(Authorization);
-  private readonly commits = new SharedCommit(this.database);
 
   constructor(
     private readonly database: Database,
@@ -108,7 +106,7 @@ export class Authorizations {
       tokens_expire_at: new AtLeast(tokenExpiry),
       expires_at: new AtLeast(Math.max(tokenExpiry, refresh?.state.expires_at ?? 0)),
     };
-    const recorded = (await this.commits.statement(id, () => this.rows.update({ id, refresh_count }, changes))) > 0;
+    const recorded = (await this.rows.updateBatched({ id, refresh_count }, changes)) > 0;
     if (recorded) this.usage.note(appUseId(user_id, client_id));
     return recorded;
   }
