@@ -2,7 +2,11 @@ import { FIRST_ADMIN } from '../domain/apis/built-in.js';
 import type { Config } from '../platform/config/config.js';
 import type { Issuer } from '../platform/config/issuer.js';
 import { OperatorError } from '../platform/errors.js';
+import { Outbound } from '../platform/outbound.js';
+import { objectIn, type CallFailed } from '../platform/outbound/call.js';
 import { knownIssuer, recallServer } from './local-admin.js';
+
+const TIMEOUT_MS = 10_000;
 
 export interface AdminSignIn {
   issuer: Issuer;
@@ -20,18 +24,13 @@ export async function signInAsAdmin(config: Config): Promise<AdminSignIn> {
       `Set GRANTKEEP_ADMIN_CLIENT_SECRET: there is no data folder of ${issuer.id} at ${config.dataDir} to take it from.`,
     );
   }
-  const answer = await fetch(issuer.url('/token'), {
-    method: 'POST',
-    body: new URLSearchParams({ grant_type: 'client_credentials', client_id: FIRST_ADMIN, client_secret: secret }),
-    redirect: 'error',
-    signal: AbortSignal.timeout(10_000),
-  }).catch((error: Error) => {
-    const cause = error.cause as NodeJS.ErrnoException | undefined;
-    throw new OperatorError(
-      `Cannot reach ${issuer.id} (${cause?.code ?? cause?.message ?? error.message}). Is the server running?`,
-    );
-  });
-  const body = (await answer.json().catch(() => ({}))) as { access_token?: string; error_description?: string };
+  const form = new URLSearchParams({ grant_type: 'client_credentials', client_id: FIRST_ADMIN, client_secret: secret });
+  const answer = await new Outbound(config)
+    .request(issuer.url('/token'), { source: 'admin', method: 'POST', body: form, timeout: TIMEOUT_MS })
+    .catch(({ summary }: CallFailed) => {
+      throw new OperatorError(`Cannot reach ${issuer.id} (${summary}). Is the server running?`);
+    });
+  const body = objectIn(answer) as { access_token?: string; error_description?: string };
   if (body.access_token) return { issuer, response: { ...body, access_token: body.access_token } };
   const advice =
     answer.status === 401

@@ -30,7 +30,7 @@ export async function doctor(output: Output): Promise<void> {
 async function examine(config: Config, store: DataSource | Error): Promise<Result[]> {
   const clock = new Clock();
   const source = store instanceof Error ? undefined : store;
-  const discovery = await ask(config.issuer.url(DISCOVERY));
+  const discovery = await ask(config, config.issuer.url(DISCOVERY));
   const answers = typeof discovery.body.issuer === 'string';
   const kids = async (): Promise<string[]> => (source ? (await activeKeys(source)).map(({ kid }) => kid) : []);
   const checks: Record<string, () => Finding[] | Promise<Finding[]>> = {

@@ -5,5 +5,7 @@ export function loadSettings(): Config {
   const config = loadConfig(readEnvironment());
   for (const name of config.unknownSettings)
     console.error(`grantkeep: warning: ${name} is not a setting, and is ignored.`);
+  for (const name of config.proxies.unusable)
+    console.error(`grantkeep: warning: ${name} is not like http://user:password@host:3128, and is ignored.`);
   return config;
 }

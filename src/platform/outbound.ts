@@ -1,23 +1,45 @@
-const TIME_LIMIT_MS = 5000;
-const SIZE_LIMIT_BYTES = 256 * 1024;
+import { CallFailed, textOf, type Answer, type Call } from './outbound/call.js';
+import type { OutboundSettings } from './outbound/send.js';
 
-/** Calls another server, within limits of time and size. Anything but a 2xx throws, a redirect included. */
-export async function callOut(url: string, init: RequestInit = {}): Promise<string> {
-  const response = await boundedFetch(url, init);
-  if (!response.ok) throw new Error(`The server answered ${response.status}.`);
-  return response.text();
-}
+/** RFC 9110 §6.4.1 and §15.3.6. */
+const WITHOUT_BODY = [204, 205, 304];
 
-/** `fetch` within the same limits, for a library that judges the status itself. */
-export async function boundedFetch(url: string, init: RequestInit): Promise<Response> {
-  const response = await fetch(url, { ...init, redirect: 'manual', signal: AbortSignal.timeout(TIME_LIMIT_MS) });
-  if (!response.body) return response;
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  for await (const chunk of response.body as AsyncIterable<Uint8Array>) {
-    size += chunk.length;
-    if (size > SIZE_LIMIT_BYTES) throw new Error(`The answer is larger than ${SIZE_LIMIT_BYTES} bytes.`);
-    chunks.push(chunk);
+/**
+ * The one way to call another server over HTTP: within limits of time and size, through the company's proxy, trusting
+ * its CA, and only where the URL's source may reach. A redirect is given back, never followed. Every failure is a
+ * `CallFailed`.
+ *
+ * Inject it. Commands make their own, which is why it has no decorator: loading Nest would slow their start.
+ */
+export class Outbound {
+  constructor(private readonly settings: OutboundSettings) {}
+
+  /** Gives the answer, whatever its status. */
+  async request(url: string, call: Call): Promise<Answer> {
+    const { send } = await import('./outbound/send.js');
+    return send(url, call, this.settings);
   }
-  return new Response(Buffer.concat(chunks), response);
+
+  /** Gives the body of a 2xx. Any other status is a failure. */
+  async text(url: string, call: Call): Promise<string> {
+    const answer = await this.request(url, call);
+    if (answer.status < 200 || answer.status > 299) throw new CallFailed(`The server answered ${answer.status}.`);
+    return textOf(answer);
+  }
+
+  /** For a library that takes a `fetch`. */
+  async fetch(url: string, init: RequestInit, call: Pick<Call, 'source' | 'timeout' | 'maxBytes'>): Promise<Response> {
+    const sent = new Response(init.body, { headers: init.headers });
+    const { status, headers, body } = await this.request(url, {
+      ...call,
+      method: init.method,
+      headers: Object.fromEntries(sent.headers),
+      body: sent.body ? new Uint8Array(await sent.arrayBuffer()) : undefined,
+    });
+    if (status < 200 || status > 599) throw new CallFailed(`The server answered ${status}.`);
+    const pairs = Object.entries(headers).flatMap(([name, values = []]) =>
+      [values].flat().map((one): [string, string] => [name, one]),
+    );
+    return new Response(WITHOUT_BODY.includes(status) ? null : body, { status, headers: pairs });
+  }
 }

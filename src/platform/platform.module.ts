@@ -17,6 +17,7 @@ import { Jobs } from './jobs.js';
 import { Log } from './log.js';
 import { Mailer } from './mail/mailer.js';
 import { Metrics } from './metrics/metrics.js';
+import { Outbound } from './outbound.js';
 import { OutboxMessage } from './outbox/outbox-message.entity.js';
 import { Outbox } from './outbox/outbox.js';
 import { ReplayGuard } from './replay/replay-guard.js';
@@ -37,6 +38,7 @@ export class PlatformModule {
       { provide: Config, useValue: config },
       { provide: Issuer, useValue: config.issuer },
       { provide: Clock, useValue: clock },
+      { provide: Outbound, useValue: new Outbound(config) },
       { provide: Database, inject: [DataSource], useFactory: openMigrated },
       { provide: Vault, inject: [Config, Database], useFactory: Vault.unlock },
       ...[Log, Metrics, Jobs, Events, Outbox, Purge, Usage, ReplayGuard, Mailer, Tasks, Upgrade],

@@ -80,7 +80,7 @@ describe.skipIf(!program('nginx'))('behind nginx', () => {
     const address = `127.0.0.1:${await freePort()}`;
     const tls = `listen ${address} ssl; ssl_certificate ${pem}; ssl_certificate_key ${pem}.key;`;
     const { issuer } = await behind(tls + documented, { GRANTKEEP_ISSUER: `https://${address}/sso` });
-    expect(issuer).toMatch(/^failed.*SELF_SIGNED.*NODE_EXTRA_CA_CERTS/);
+    expect(issuer).toMatch(/^failed.*SELF_SIGNED.*GRANTKEEP_CA_FILE/);
   });
 });
 

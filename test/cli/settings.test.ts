@@ -1,5 +1,8 @@
+import { X509Certificate } from 'node:crypto';
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
-import { afterEach, beforeEach, describe, expect, test } from 'vitest';
+import { rootCertificates } from 'node:tls';
+import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
+import { loadSettings } from '../../src/cli/settings.js';
 import { loadConfig } from '../../src/platform/config/config.js';
 import { readDotEnv } from '../../src/platform/config/dot-env.js';
 import { tempDir } from '../support/processes.js';
@@ -8,6 +11,7 @@ const origin = process.cwd();
 beforeEach(() => process.chdir(tempDir()));
 afterEach(() => {
   const dir = process.cwd();
+  vi.unstubAllEnvs();
   process.chdir(origin);
   rmSync(dir, { recursive: true });
 });
@@ -65,6 +69,65 @@ describe('.env', () => {
   });
 });
 
+describe('a proxy variable', () => {
+  const proxiesOf = (variables) => loadConfig(variables).proxies;
+
+  test.each([
+    [{ HTTPS_PROXY: 'proxy.example:3128' }, 'http://proxy.example:3128/'],
+    [{ https_proxy: ' https://a:p%40ss@proxy.example ' }, 'https://a:p%40ss@proxy.example/'],
+    [{ https_proxy: 'http://lower', HTTPS_PROXY: 'http://upper' }, 'http://lower/'],
+    [{ https_proxy: '', HTTPS_PROXY: 'http://upper' }, 'http://upper/'],
+    [{ HTTP_PROXY: 'http://plain' }, undefined],
+  ])('in %j gives https calls the proxy %s', (variables, href) => {
+    expect([proxiesOf(variables).https?.href, proxiesOf(variables).unusable]).toEqual([href, []]);
+  });
+
+  test.each(['socks5://proxy:1080', 'http://app:100%@proxy', 'http://app:12#3@proxy', 'http://wpad/proxy.pac'])(
+    'of %s is ignored with a warning, and stops nothing',
+    (value) => {
+      const warnings = vi.spyOn(console, 'error').mockImplementation(() => undefined);
+      vi.stubEnv('https_proxy', value);
+      expect(loadSettings().proxies.https).toBeUndefined();
+      expect(warnings.mock.calls).toEqual([[expect.stringMatching(/warning: https_proxy .* is ignored/)]]);
+      warnings.mockRestore();
+    },
+  );
+
+  test('comes from .env as well, unless the environment has it in either spelling', () => {
+    writeFileSync('.env', 'stray\nhttps_proxy=http://file\nHTTP_PROXY=http://file\n');
+    for (const name of ['https_proxy', 'http_proxy', 'HTTP_PROXY']) vi.stubEnv(name, undefined);
+    vi.stubEnv('HTTPS_PROXY', 'http://process');
+    expect(loadSettings().proxies).toMatchObject({ http: { host: 'file' }, https: { host: 'process' } });
+    writeFileSync('.env', 'HTTPS_PROXY=http://app:hunter#2@proxy');
+    expect(loadSettings).toThrow(/^\.env, line 1: HTTPS_PROXY has a #/);
+  });
+});
+
+describe('a CA file', () => {
+  const [one, two] = rootCertificates.slice(0, 2).map((pem) => new X509Certificate(pem));
+  const read = (content) => {
+    writeFileSync('ca', content);
+    return loadConfig({ GRANTKEEP_CA_FILE: 'ca' }).caCertificates;
+  };
+
+  test.each(ENCODINGS)('may be %s, with remarks between its certificates', (_, encode) => {
+    expect(read(encode(`# Root\n${one}subject=Issuing CA\n${two}`))).toEqual([`${one}`, `${two}`]);
+  });
+
+  test('may be DER, or have been indented or put on one line', () => {
+    for (const content of [one.raw, `${one}`.replaceAll('\n', '\n    '), `${one}`.replaceAll('\n', ' ')])
+      expect(read(content)).toEqual([`${one}`]);
+  });
+
+  test.each([
+    ['nothing', '', 'no "-----BEGIN CERTIFICATE-----"'],
+    ['a key', one.publicKey.export({ type: 'spki', format: 'pem' }), 'no "-----BEGIN CERTIFICATE-----"'],
+    ['half a certificate', `${one}${`${two}`.slice(0, 300)}`, 'number 2 is damaged'],
+  ])('that holds %s is refused', (_, content, message) => {
+    expect(() => read(content)).toThrow(message);
+  });
+});
+
 describe('a _FILE twin', () => {
   const read = (content, more) => {
     writeFileSync('secret', content);
@@ -97,6 +160,10 @@ test.each([
   ['SMTP_URL', 'smtp://app:hunter2%@mail'],
   ['MASTER_KEY', 'hunter2'],
   ['TRUST_PROXY', 'true'],
+  ['DATABASE_URL', 'mysql://app:hunter2@db/grantkeep?ssl=false'],
+  ['DATABASE_URL', 'mysql://app:hunter2@db/grantkeep?ssl=verify-ca'],
+  ['CA_FILE', 'missing.pem'],
+  ...['*', 'https://idp.corp.example', '10.0.0.0/33', '10.1', 'a.example:70000'].map((one) => ['PRIVATE_HOSTS', one]),
 ])('%s=%s is refused by name, and no secret is repeated', (name, value) => {
   expect(() => loadConfig({ [`GRANTKEEP_${name}`]: value })).toThrow(new RegExp(`^GRANTKEEP_${name} (?!.*hunter2)`));
 });

@@ -1,7 +1,10 @@
 import { once } from 'node:events';
+import { syncBuiltinESMExports } from 'node:module';
 import { createServer } from 'node:net';
-import { describe, expect, test } from 'vitest';
+import os from 'node:os';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { DAY, HOUR, MINUTE } from '../../src/platform/clock.js';
+import { greetingName } from '../../src/platform/mail/transport.js';
 import { PASSWORD, unique } from '../support/api.js';
 import { userWithApp } from '../support/authenticator-app.js';
 import { useServerWithMail } from '../support/mailbox.js';
@@ -262,6 +265,37 @@ describe('the mail server', () => {
     server.clock.advance(MINUTE);
     await mailTo(user.email);
     expect(logins).toEqual(['sso:p@ss']);
+  });
+
+  test('is greeted by the issuer’s host on a machine that has no full name, unless the URL names another', async () => {
+    const greetings = [];
+    await mailbox.stop();
+    await mailbox.start({
+      onMailFrom: (_, { hostNameAppearsAs }, done) => done(null, greetings.push(hostNameAppearsAs)),
+    });
+    const machine = vi.spyOn(os, 'hostname').mockReturnValue('grantkeep-7d9f');
+    syncBuiltinESMExports();
+    onTestFinished(() => (machine.mockRestore(), syncBuiltinESMExports()));
+    for (const options of ['', '?name=relay.example.com']) {
+      await server.restart({
+        GRANTKEEP_ISSUER: 'https://sso.example.com/id',
+        GRANTKEEP_SMTP_URL: `smtp://127.0.0.1:${mailbox.port}${options}`,
+      });
+      const user = await createUser();
+      await server.create(`/users/${user.id}/links`, { purpose: 'invitation' });
+      await mailTo(user.email);
+    }
+    await server.restart({ GRANTKEEP_ISSUER: server.url });
+    expect(greetings).toEqual(['sso.example.com', 'relay.example.com']);
+  });
+
+  test.each([
+    ['node1.corp.example', 'https://sso.example.com', 'node1.corp.example'],
+    ['localhost.localdomain', 'https://sso.example.com:8443', 'sso.example.com'],
+    ['pod', 'http://192.0.2.1', '[192.0.2.1]'],
+    ['pod', 'http://[2001:db8::1]', '[IPv6:2001:db8::1]'],
+  ])('hears from the machine %s, under %s, the name %s', (machine, issuer, name) => {
+    expect(greetingName(machine, issuer)).toBe(name);
   });
 
   test('need not exist: an admin then gets a link to hand over, which proves no address', async () => {

@@ -38,8 +38,8 @@ export async function checkClock(
   return problemsOr(`This machine's clock agrees with ${new Intl.ListFormat('en').format(compared)}.`, ...problems);
 }
 
-async function timeOfServer({ issuer }: Config): Promise<number> {
-  return Date.parse((await ask(issuer.url('/health/live'))).headers.get('date') ?? '');
+async function timeOfServer(config: Config): Promise<number> {
+  return Date.parse((await ask(config, config.issuer.url('/health/live'))).headers.date ?? '');
 }
 
 async function timeOfMysql(source: DataSource): Promise<number> {

@@ -20,7 +20,10 @@ export function explainUnopened({ databaseUrl }: Config, error: Error): Finding 
     ],
     [/SEQUENCE_TIMEOUT/, 'It is stalled, or a table is locked. SHOW PROCESSLIST names the statement that holds it.'],
     [/BAD_DB/, 'Correct the name at the end of GRANTKEEP_DATABASE_URL, or create that database.'],
-    [/SSL|TLS|CERT/, 'Turn TLS on at the database. NODE_EXTRA_CA_CERTS names the file of a company CA.'],
+    [
+      /SSL|TLS|CERT/,
+      'Turn TLS on at the database, and put its CA in GRANTKEEP_CA_FILE. If its certificate names no host, use ?ssl=verify-ca.',
+    ],
   ];
   const otherwise = `Start the database, and check that this machine can reach ${databaseUrl.host}.`;
   return failed(error.message, fixes.find(([pattern]) => pattern.test(code))?.[1] ?? otherwise);

@@ -22,9 +22,9 @@ export async function checkIssuer(config: Config, discovery: Answer, kids: strin
   // RFC 8414 §3.1
   const metadataUrl = `${issuer.origin}/.well-known/oauth-authorization-server${issuer.path}`;
   const [metadata, jwks, ready] = await Promise.all([
-    ask(metadataUrl),
-    ask(issuer.url('/jwks')),
-    ask(issuer.url('/health/ready')),
+    ask(config, metadataUrl),
+    ask(config, issuer.url('/jwks')),
+    ask(config, issuer.url('/health/ready')),
   ]);
   const published = Array.isArray(jwks.body.keys) && jwks.body.keys.filter(isObject).map(({ kid }) => kid);
   return problemsOr(
@@ -49,19 +49,24 @@ export async function checkIssuer(config: Config, discovery: Answer, kids: strin
   );
 }
 
-async function explainSilence({ issuer, host, port }: Config, { status, summary }: Answer): Promise<Finding> {
+async function explainSilence(config: Config, { status, summary }: Answer): Promise<Finding> {
+  const { issuer, host, port } = config;
   const message = `${issuer.url(DISCOVERY)} gives no metadata (${summary}).`;
+  if (summary.startsWith('the proxy ')) {
+    const variable = issuer.secure ? 'HTTPS_PROXY' : 'HTTP_PROXY';
+    return failed(message, `Correct ${variable}, or add the issuer’s host to NO_PROXY.`);
+  }
   if (/CERT|SSL|TLS|SIGNATURE/.test(summary)) {
     return failed(
       message,
-      'Give the proxy a current certificate for that name, with its chain. NODE_EXTRA_CA_CERTS names the file of a company CA.',
+      'Give the proxy a current certificate for that name, with its chain. GRANTKEEP_CA_FILE names the file of a company CA.',
     );
   }
   if (/ENOTFOUND|EAI_AGAIN/.test(summary)) return failed(message, 'Correct GRANTKEEP_ISSUER, or add its name to DNS.');
   if (status >= 300 && status < 400) return failed(message, 'Set GRANTKEEP_ISSUER to the URL that it redirects to.');
   const local = { '0.0.0.0': '127.0.0.1', '::': '[::1]' }[host] ?? (isIPv6(host) ? `[${host}]` : host);
   const direct = `http://${local}:${port}`;
-  return (await ask(`${direct}/health/live`)).status === 200
+  return (await ask(config, `${direct}/health/live`)).status === 200
     ? failed(message, `The server runs at ${direct}. Point the proxy there, or correct GRANTKEEP_ISSUER.`)
     : failed(message, `No server answers at ${direct} either. Start it, or correct GRANTKEEP_ISSUER.`);
 }

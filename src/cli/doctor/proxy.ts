@@ -8,15 +8,16 @@ const APPEND = 'In nginx: proxy_set_header X-Forwarded-For $proxy_add_x_forwarde
 const SHARED = 'Everyone shares one allowance of wrong passwords, and the audit log has the wrong address.';
 
 /** Asks the server, through the issuer's URL, what reaches it. */
-export async function checkProxy({ issuer }: Config): Promise<Finding[]> {
+export async function checkProxy(config: Config): Promise<Finding[]> {
+  const { issuer } = config;
   const url = issuer.url('/health/proxy');
-  const plain = await ask(url);
+  const plain = await ask(config, url);
   if (typeof plain.body.hops !== 'number') {
     return [warning(`${url} does not answer (${plain.summary}).`, 'Let it through the proxy, to have that checked.')];
   }
-  const claimed = await ask(url, { 'x-forwarded-for': MADE_UP });
-  const requestId = plain.headers.get('x-request-id');
-  if (requestId !== null && requestId === claimed.headers.get('x-request-id')) {
+  const claimed = await ask(config, url, { 'x-forwarded-for': MADE_UP });
+  const requestId = plain.headers['x-request-id'];
+  if (requestId !== undefined && requestId === claimed.headers['x-request-id']) {
     return [
       failed(
         'The proxy caches answers that say no-store, so it can hide a revocation or show one person’s page to another.',
@@ -26,7 +27,7 @@ export async function checkProxy({ issuer }: Config): Promise<Finding[]> {
   }
   const { hops, address } = plain.body;
   // Grantkeep itself neither speaks TLS nor names its software.
-  if (hops === 0 && !issuer.secure && !plain.headers.has('server') && !plain.headers.has('via')) {
+  if (hops === 0 && !issuer.secure && !('server' in plain.headers) && !('via' in plain.headers)) {
     return [ok('No proxy shows between here and the server.')];
   }
   return problemsOr(

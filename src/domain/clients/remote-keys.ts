@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { JSONWebKeySet, JWK } from 'jose';
 import { Clock, HOUR, MINUTE, SECOND } from '../../platform/clock.js';
 import { isObject } from '../../platform/input/fields.js';
-import { callOut } from '../../platform/outbound.js';
+import { Outbound } from '../../platform/outbound.js';
 import { publicKeyProblem, secureUrl } from './public-keys.js';
 
 const FRESH_FOR = 5 * MINUTE;
@@ -31,7 +31,10 @@ export class KeysUnavailable extends Error {}
 export class RemoteKeys {
   private readonly entries = new Map<string, Entry>();
 
-  constructor(private readonly clock: Clock) {}
+  constructor(
+    private readonly outbound: Outbound,
+    private readonly clock: Clock,
+  ) {}
 
   /** @param doubted The keys at hand did not fit, perhaps because the source has a new one. */
   async get(source: KeySource, doubted: boolean): Promise<JSONWebKeySet> {
@@ -47,11 +50,11 @@ export class RemoteKeys {
   private async refresh(source: KeySource, entry: Entry): Promise<void> {
     entry.triedAt = this.clock.now();
     try {
-      entry.keySet = await fetchKeySet('jwks_uri' in source ? source.jwks_uri : await discover(source.issuer));
+      const url = 'jwks_uri' in source ? source.jwks_uri : await discover(this.outbound, source.issuer);
+      entry.keySet = await fetchKeySet(this.outbound, url);
       entry.fetchedAt = this.clock.now();
     } catch (error) {
-      const { message, cause } = error as Error;
-      entry.failure = cause instanceof Error ? `${message}: ${cause.message}` : message;
+      entry.failure = (error as Error).message;
     }
   }
 
@@ -72,8 +75,8 @@ export class RemoteKeys {
 }
 
 /** OpenID Connect Discovery §4 and §4.3. */
-async function discover(issuer: string): Promise<string> {
-  const metadata = await fetchObject(`${issuer.replace(/\/$/, '')}/.well-known/openid-configuration`);
+async function discover(outbound: Outbound, issuer: string): Promise<string> {
+  const metadata = await fetchObject(outbound, `${issuer.replace(/\/$/, '')}/.well-known/openid-configuration`);
   if (metadata.issuer !== issuer) throw new Error('The metadata names another issuer.');
   const problem = secureUrl.check(metadata.jwks_uri);
   if (problem) throw new Error(`The jwks_uri of the metadata ${problem}.`);
@@ -81,14 +84,15 @@ async function discover(issuer: string): Promise<string> {
 }
 
 /** RFC 7517 §5: a key that we cannot use is passed over. */
-async function fetchKeySet(url: string): Promise<JSONWebKeySet> {
-  const { keys } = await fetchObject(url);
+async function fetchKeySet(outbound: Outbound, url: string): Promise<JSONWebKeySet> {
+  const { keys } = await fetchObject(outbound, url);
   if (!Array.isArray(keys)) throw new Error('The answer is not a JWK set.');
   return { keys: keys.slice(0, MAX_KEYS).filter((key): key is JWK => publicKeyProblem(key) === undefined) };
 }
 
-async function fetchObject(url: string): Promise<Record<string, unknown>> {
-  const text = await callOut(url, { headers: { accept: 'application/json, application/jwk-set+json' } });
+async function fetchObject(outbound: Outbound, url: string): Promise<Record<string, unknown>> {
+  const headers = { accept: 'application/json, application/jwk-set+json' };
+  const text = await outbound.text(url, { source: 'admin', headers });
   try {
     const value: unknown = JSON.parse(text);
     if (isObject(value)) return value;

@@ -3,7 +3,7 @@ import { Clock, toSeconds } from '../../platform/clock.js';
 import { Issuer } from '../../platform/config/issuer.js';
 import { randomId } from '../../platform/crypto/secrets.js';
 import { Events } from '../../platform/events/events.js';
-import { callOut } from '../../platform/outbound.js';
+import { Outbound } from '../../platform/outbound.js';
 import { Outbox } from '../../platform/outbox/outbox.js';
 import { Clients } from '../clients/clients.js';
 import { KeyRing } from '../keys/key-ring.js';
@@ -24,6 +24,7 @@ export class BackchannelLogout implements OnModuleInit {
 
   constructor(
     private readonly outbox: Outbox,
+    private readonly outbound: Outbound,
     private readonly events: Events,
     private readonly clients: Clients,
     private readonly keys: KeyRing,
@@ -55,6 +56,7 @@ export class BackchannelLogout implements OnModuleInit {
       jti: randomId(),
       events: { 'http://schemas.openid.net/event/backchannel-logout': {} },
     });
-    await callOut(client.backchannel_logout_uri, { method: 'POST', body: new URLSearchParams({ logout_token }) });
+    const body = new URLSearchParams({ logout_token });
+    await this.outbound.text(client.backchannel_logout_uri, { source: 'admin', method: 'POST', body });
   }
 }

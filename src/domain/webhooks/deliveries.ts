@@ -1,12 +1,12 @@
 import { createHmac } from 'node:crypto';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Clock, DAY, SECOND, toRfc3339, toSeconds } from '../../platform/clock.js';
-import { Config } from '../../platform/config/config.js';
 import { Database } from '../../platform/database/database.js';
 import { fold, readPage, type Page, type PageRequest, type Part } from '../../platform/database/paging.js';
 import { valuesStartingWith } from '../../platform/database/searching.js';
 import { Conflict, found } from '../../platform/errors.js';
 import { Events, type Envelope } from '../../platform/events/events.js';
+import { Outbound } from '../../platform/outbound.js';
 import { Outbox, type Attempt } from '../../platform/outbox/outbox.js';
 import { post } from './webhook-call.js';
 import { Delivery, DELIVERY_STATES, type Webhook } from './webhook.entity.js';
@@ -36,7 +36,7 @@ export class Deliveries implements OnModuleInit {
     private readonly webhooks: Webhooks,
     private readonly outbox: Outbox,
     private readonly events: Events,
-    private readonly config: Config,
+    private readonly outbound: Outbound,
     private readonly clock: Clock,
   ) {}
 
@@ -104,7 +104,7 @@ export class Deliveries implements OnModuleInit {
       'webhook-signature': `v1,${signature.digest('base64')}`,
     };
     try {
-      const status = await post(new URL(webhook.url), headers, payload, this.config.allowPrivateWebhooks);
+      const status = await post(this.outbound, webhook.url, headers, payload);
       return {
         response_status: status,
         error: status >= 200 && status < 300 ? null : `The receiver answered ${status}.`,

@@ -1,41 +1,26 @@
-import { lookup, type LookupAddress } from 'node:dns';
-import { request as httpRequest } from 'node:http';
-import { request as httpsRequest } from 'node:https';
-import type { LookupFunction } from 'node:net';
-import { isPrivateAddress, literalAddress } from './private-addresses.js';
+import { isIP } from 'node:net';
+import { SECOND } from '../../platform/clock.js';
+import type { Outbound } from '../../platform/outbound.js';
+import { PRIVATE_TARGET as PRIVATE_TARGETS } from '../../platform/outbound/call.js';
+import { hostOf } from '../../platform/outbound/hosts.js';
+import { isPrivateAddress } from '../../platform/outbound/private-addresses.js';
 
-const TIME_LIMIT_MS = 10_000;
+const TIME_LIMIT = 10 * SECOND;
 
-export const PRIVATE_TARGET = 'leads to a private address. Set GRANTKEEP_ALLOW_PRIVATE_WEBHOOKS=true to allow that';
-
-/** The socket connects to the very addresses that were checked, so a name cannot change its answer in between. */
-const publicLookup: LookupFunction = (hostname, options, callback) =>
-  lookup(hostname, { ...options, all: true }, (error, found: LookupAddress[] = []) => {
-    const [first] = found;
-    if (error || !first) callback(error, []);
-    else if (found.some(({ address }) => isPrivateAddress(address)))
-      callback(new Error(`The URL ${PRIVATE_TARGET}.`), []);
-    else callback(null, options.all ? found : first.address, first.family);
-  });
+export const PRIVATE_TARGET = PRIVATE_TARGETS.webhook;
 
 export function namesPrivateAddress(url: URL): boolean {
-  const address = literalAddress(url);
-  return address !== undefined && isPrivateAddress(address);
+  const host = hostOf(url);
+  return isIP(host) !== 0 && isPrivateAddress(host);
 }
 
-/** Gives the status of the answer. It follows no redirect and reads no body. `fetch` cannot check a connection. */
-export function post(url: URL, headers: Record<string, string>, body: string, allowPrivate: boolean): Promise<number> {
-  return new Promise((resolve, reject) => {
-    if (!allowPrivate && namesPrivateAddress(url)) throw new Error(`The URL ${PRIVATE_TARGET}.`);
-    const signal = AbortSignal.timeout(TIME_LIMIT_MS);
-    const options = { method: 'POST', headers, signal, agent: false, lookup: allowPrivate ? undefined : publicLookup };
-    (url.protocol === 'https:' ? httpsRequest : httpRequest)(url, options, (response) => {
-      resolve(response.statusCode ?? 0);
-      response.destroy();
-    })
-      .on('error', (error) =>
-        reject(signal.aborted ? new Error(`No answer within ${TIME_LIMIT_MS / 1000} seconds.`) : error),
-      )
-      .end(body);
-  });
+/** Gives the status of the answer, and reads no body. */
+export async function post(
+  outbound: Outbound,
+  url: string,
+  headers: Record<string, string>,
+  body: string,
+): Promise<number> {
+  const call = { method: 'POST', headers, body, timeout: TIME_LIMIT, skipBody: true };
+  return (await outbound.request(url, { source: 'webhook', ...call })).status;
 }

@@ -2,8 +2,11 @@ import { isIP } from 'node:net';
 import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
 import { DAY, SECOND } from '../clock.js';
+import type { HostPattern } from '../outbound/hosts.js';
 import { badSetting, SettingsReader, type Environment } from './environment.js';
+import { isDecodable } from './is-decodable.js';
 import { Issuer } from './issuer.js';
+import { caCertificates, privateHosts, proxies, type Proxies } from './network.js';
 
 export const MIN_MASTER_KEY_LENGTH = 32;
 const MAX_WORKERS = 64;
@@ -35,6 +38,10 @@ export abstract class Config {
   abstract readonly keyRotation: number;
   abstract readonly auditRetention: number | undefined;
   abstract readonly allowPrivateWebhooks: boolean;
+  abstract readonly privateHosts: HostPattern[];
+  abstract readonly proxies: Proxies;
+  /** Those of `GRANTKEEP_CA_FILE`, each as PEM. */
+  abstract readonly caCertificates: string[];
   abstract readonly applyFile: string | undefined;
   abstract readonly unknownSettings: string[];
 }
@@ -76,6 +83,9 @@ export function loadConfig(environment: Environment): Config {
     keyRotation: read.integer('KEY_ROTATION_DAYS', 90, 1, 3650) * DAY,
     auditRetention: read.integer('AUDIT_RETENTION_DAYS', 365, 0, 36_500) * DAY || undefined,
     allowPrivateWebhooks: read.flag('ALLOW_PRIVATE_WEBHOOKS'),
+    privateHosts: privateHosts(read),
+    proxies: proxies(environment),
+    caCertificates: caCertificates(read),
     applyFile: read.text('APPLY_FILE'),
     // Last, once every known name has been read.
     unknownSettings: read.unknownNames(),
@@ -98,7 +108,10 @@ function databaseUrl(read: SettingsReader): URL | undefined {
     // The value holds a password, so the message does not repeat it.
     throw badSetting('DATABASE_URL', 'must look like mysql://user:password@host:3306/name, with @ / % # escaped');
   }
-  if (!['', '?ssl=true'].includes(url.search)) throw badSetting('DATABASE_URL', 'takes no option but ?ssl=true');
+  if (!['', '?ssl=true', '?ssl=verify-ca'].includes(url.search))
+    throw badSetting('DATABASE_URL', 'takes no option but ?ssl=true or ?ssl=verify-ca');
+  if (url.search === '?ssl=verify-ca' && read.text('CA_FILE') === undefined)
+    throw badSetting('DATABASE_URL', 'has ?ssl=verify-ca, which needs the database’s own CA in GRANTKEEP_CA_FILE');
   return url;
 }
 
@@ -153,13 +166,4 @@ function brand(read: SettingsReader): Config['brand'] {
   }
   if (!/^#[0-9a-f]{6}$/i.test(color)) throw badSetting('COMPANY_COLOR', `must look like #1f5f4f, not "${color}"`);
   return { name: read.text('COMPANY_NAME') ?? 'Grantkeep', logoUrl, color };
-}
-
-/** A password with a bare % in it parses as a URL, and fails only when it is used. */
-function isDecodable(url: string): boolean {
-  try {
-    return Boolean(decodeURIComponent(url));
-  } catch {
-    return false;
-  }
 }

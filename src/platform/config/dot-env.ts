@@ -4,7 +4,7 @@ import { OperatorError } from '../errors.js';
 import { readTextFile } from './text-file.js';
 
 const FILE = '.env';
-const SETTING = /^(?:export\s+)?(GRANTKEEP_\w*)\s*(=?)\s*(.*)$/is;
+const SETTING = /^(?:export\s+)?(GRANTKEEP_\w*|(?:HTTPS?|NO)_PROXY\b)\s*(=?)\s*(.*)$/is;
 
 /** The variables of `.env` in the working directory. */
 export function readDotEnv(): Record<string, string | undefined> {

@@ -6,7 +6,11 @@ export type Environment = Record<string, string | undefined>;
 
 /** The process's variables, over those of `.env` in the working directory. */
 export function readEnvironment(): Environment {
-  return { ...readDotEnv(), ...process.env };
+  // A proxy variable has two spellings, and either one in the process overrides both in the file.
+  const isOverridden = (name: string): boolean =>
+    /^(https?|no)_proxy$/i.test(name) && (name.toLowerCase() in process.env || name.toUpperCase() in process.env);
+  const fromFile = Object.entries(readDotEnv()).filter(([name]) => !isOverridden(name));
+  return { ...Object.fromEntries(fromFile), ...process.env };
 }
 
 const PREFIX = 'GRANTKEEP_';

@@ -1,9 +1,10 @@
 import type BetterSqlite3 from 'better-sqlite3';
-import type { Pool as DriverPool } from 'mysql2';
+import type { Pool as DriverPool, SslOptions } from 'mysql2';
 import { DataSource, type DataSourceOptions } from 'typeorm';
 import type { Config } from '../config/config.js';
 import { dataFile } from '../config/data-dir.js';
 import { OperatorError } from '../errors.js';
+import { trustedAuthorities } from '../outbound/trust.js';
 import type { Pool } from './connection.js';
 import { MIGRATIONS } from './migrations/index.js';
 import { MysqlPool, POOL_SIZE } from './mysql-pool.js';
@@ -31,7 +32,7 @@ export function dataSourceOptions(config: Config): DataSourceOptions {
     username: decodeURIComponent(url.username),
     password: decodeURIComponent(url.password),
     database: decodeURIComponent(url.pathname.slice(1)),
-    ssl: url.searchParams.has('ssl') ? { verifyIdentity: true } : undefined,
+    ssl: tlsOptions(url, config),
     // MySQL 8 takes a password without TLS only under a key that it sends first. Whoever could swap that key could
     // take over the plain connection anyway.
     // `MysqlPool` keeps to the pool's size itself, and needs one more connection to look into a stall.
@@ -42,6 +43,14 @@ export function dataSourceOptions(config: Config): DataSourceOptions {
     connectTimeout: 5000,
     poolSize: POOL_SIZE,
   };
+}
+
+function tlsOptions(url: URL, config: Config): SslOptions | undefined {
+  const mode = url.searchParams.get('ssl');
+  if (mode === null) return undefined;
+  // With no name to check, the public authorities must not count: anyone can get a certificate from them.
+  if (mode === 'verify-ca') return { ca: config.caCertificates, rejectUnauthorized: true, verifyIdentity: false };
+  return { ca: trustedAuthorities(config), rejectUnauthorized: true, verifyIdentity: true };
 }
 
 export async function connect(options: DataSourceOptions): Promise<DataSource> {

@@ -26,7 +26,7 @@ export class Mailer {
   private async deliver(mail: Mail): Promise<void> {
     if (!this.config.mail) throw new Error('GRANTKEEP_SMTP_URL is not set on this node.');
     const { url, from } = this.config.mail;
-    const sending = (await openTransport(url)).sendMail({
+    const sending = (await openTransport(url, this.config)).sendMail({
       from,
       // As an object, so that the address is never parsed into a list of several.
       to: { name: '', address: mail.to },

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Clock, MINUTE } from '../../../platform/clock.js';
+import { Config } from '../../../platform/config/config.js';
 import { Log } from '../../../platform/log.js';
 import type { Connection } from '../connection.entity.js';
 import { Connections } from '../connections.js';
@@ -21,6 +22,7 @@ export class Directories {
 
   constructor(
     private readonly connections: Connections,
+    private readonly config: Config,
     private readonly clock: Clock,
     private readonly log: Log,
   ) {}
@@ -32,7 +34,7 @@ export class Directories {
     for (const url of layout.urls.toSorted((a, b) => Number(this.isShunned(a)) - Number(this.isShunned(b)))) {
       let link: LdapLink | undefined;
       try {
-        link = await LdapLink.open(url, layout);
+        link = await LdapLink.open(url, layout, this.config);
         await link.bindAsService(this.connections.secretOf(connection));
         return await work(new Directory(link, layout, this.clock.now()));
       } catch (error) {

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Clock } from '../../../platform/clock.js';
+import { Config } from '../../../platform/config/config.js';
 import { Connections } from '../connections.js';
 import type { LdapConnection } from './directories.js';
 import { StepFailed, type Step } from './directory-errors.js';
@@ -20,6 +21,7 @@ export interface StepResult {
 export class DirectoryCheck {
   constructor(
     private readonly connections: Connections,
+    private readonly config: Config,
     private readonly clock: Clock,
   ) {}
 
@@ -33,7 +35,7 @@ export class DirectoryCheck {
     const passed = (step: Step, message: string): void => void results.push({ url, step, ok: true, message });
     let link: LdapLink | undefined;
     try {
-      link = await LdapLink.open(url, layout);
+      link = await LdapLink.open(url, layout, this.config);
       passed('connect', 'Connected.');
       passed('tls', 'The connection is encrypted, and the certificate is trusted.');
       await link.bindAsService(this.connections.secretOf(connection));

@@ -3,6 +3,8 @@ import { connect, isIP, type Socket } from 'node:net';
 import { connect as connectTls, type ConnectionOptions } from 'node:tls';
 import type { Client, Filter } from 'ldapts';
 import { SECOND } from '../../../platform/clock.js';
+import type { Config } from '../../../platform/config/config.js';
+import { trustedContext } from '../../../platform/outbound/trust.js';
 import { BINARY_ATTRIBUTES } from './binary-ids.js';
 import { codeOf, during, StepFailed, type Step } from './directory-errors.js';
 import { Entry } from './entry.js';
@@ -40,7 +42,7 @@ export class LdapLink {
     pagePastEmptyPages(client);
   }
 
-  static async open(url: string, layout: Layout): Promise<LdapLink> {
+  static async open(url: string, layout: Layout, config: Config): Promise<LdapLink> {
     const library = await import('ldapts');
     const { protocol, hostname, port } = new URL(url);
     const [host, isLdaps] = [hostname.replace(/^\[|\]$/g, ''), protocol === 'ldaps:'];
@@ -50,6 +52,7 @@ export class LdapLink {
       host,
       servername: isIP(host) ? undefined : host,
       ca: layout.ca_certificate,
+      secureContext: layout.ca_certificate ? undefined : trustedContext(config),
       rejectUnauthorized: true,
     };
     const secure = async (): Promise<Client> => {

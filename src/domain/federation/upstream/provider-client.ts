@@ -3,7 +3,8 @@ import type { ClientAuth, Configuration, CustomFetch, IDToken } from 'openid-cli
 import { Clock, HOUR } from '../../../platform/clock.js';
 import { Issuer } from '../../../platform/config/issuer.js';
 import { sha256 } from '../../../platform/crypto/secrets.js';
-import { boundedFetch } from '../../../platform/outbound.js';
+import { Outbound } from '../../../platform/outbound.js';
+import type { CallFailed } from '../../../platform/outbound/call.js';
 import type { Connection } from '../connection.entity.js';
 import { Connections } from '../connections.js';
 import { UpstreamFailure } from './upstream-failure.js';
@@ -26,15 +27,13 @@ export interface Answer {
 }
 
 /** Whatever goes wrong on the way, or at the provider itself, is an outage and no fault of the person's. */
-const call: CustomFetch = async (url, init) => {
-  const response = await boundedFetch(url, init as RequestInit).catch((error: Error) => {
-    throw new UpstreamFailure('upstream_unavailable', {
-      cause: (error.cause as NodeJS.ErrnoException)?.code ?? error.message,
-    });
+async function call(outbound: Outbound, ...[url, init]: Parameters<CustomFetch>): Promise<Response> {
+  const response = await outbound.fetch(url, init as RequestInit, { source: 'admin' }).catch((error: CallFailed) => {
+    throw new UpstreamFailure('upstream_unavailable', { cause: error.code ?? error.message });
   });
   if (response.status < 500 && response.status !== 429) return response;
   throw new UpstreamFailure('upstream_unavailable', { cause: `It answered ${response.status}.` });
-};
+}
 
 /**
  * RFC 6749 §2.3.1, escaping no more than it must. The library also escapes `-`, `.`, `_` and `~`, which are in the ids
@@ -52,6 +51,7 @@ export class ProviderClient {
 
   constructor(
     private readonly connections: Connections,
+    private readonly outbound: Outbound,
     private readonly issuer: Issuer,
     private readonly clock: Clock,
   ) {}
@@ -126,7 +126,7 @@ export class ProviderClient {
     ];
     return oidc.discovery(url, settings.client_id, undefined, secret ? bySecret(secret) : oidc.None(), {
       execute,
-      [oidc.customFetch]: call,
+      [oidc.customFetch]: (address, init) => call(this.outbound, address, init),
     });
   }
 }
