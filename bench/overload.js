@@ -1,6 +1,7 @@
 // A server on MariaDB far past its capacity: how soon it refuses, how much memory it takes, and how soon it is well again.
-// Then one worker against two.
+// Then one worker against two, and a server with a small heap under floods from strangers.
 import assert from 'node:assert/strict';
+import { FLOODS, floodWith } from '../test/support/floods.js';
 import { castOf } from './load/cast.js';
 import { startWithCast } from './load/grantkeep.js';
 import { PATHS } from './load/paths.js';
@@ -17,18 +18,28 @@ import {
 } from './support/index.js';
 import { freePort } from './support/index.js';
 
-const flags = readFlags({ parts: ['flood', 'workers'], connections: 4000, 'flood-seconds': 40, rounds: 3, seconds: 5 });
+const flags = readFlags({
+  parts: ['flood', 'workers', 'strangers'],
+  connections: 4000,
+  'flood-seconds': 40,
+  rounds: 3,
+  seconds: 5,
+});
 const USUAL = { connections: 64, seconds: flags.seconds };
 /** It is well again at the first of this many answers in a row that are good and quick. */
 const WELL = { inARow: 20, milliseconds: 100 };
 const MOST_RECOVERY = 60_000;
+const SMALL_HEAP = { NODE_OPTIONS: '--max-old-space-size=256' };
 
 await runBenchmark(async () => {
-  const server = await startWithCast(castOf(1000), (await startMariadb()).settings);
-  const rows = [['Measure', 'Result']];
-  if (flags.parts.includes('flood')) rows.push(...(await flood(server)));
-  if (flags.parts.includes('workers')) rows.push(...(await workers(server)));
-  printTable(rows);
+  if (flags.parts.some((part) => part !== 'strangers')) {
+    const server = await startWithCast(castOf(1000), (await startMariadb()).settings);
+    const rows = [['Measure', 'Result']];
+    if (flags.parts.includes('flood')) rows.push(...(await flood(server)));
+    if (flags.parts.includes('workers')) rows.push(...(await workers(server)));
+    printTable(rows);
+  }
+  if (flags.parts.includes('strangers')) printTable(await strangers());
 });
 
 /** With opaque tokens, since each waits for a commit, and so requests can pile up inside the server. */
@@ -81,4 +92,27 @@ async function workers(one) {
   const rounds = await alternate(contenders, 1 + flags.rounds, ({ round }) => round(USUAL));
   const rates = rounds.map((own) => figure(medians(own.slice(1)).perSecond));
   return [['JWTs a second: one worker, two', rates.join(', ')]];
+}
+
+/** Each flood meets a new server on SQLite, so that the peak of memory is its own. */
+async function strangers() {
+  const rows = [['Strangers send', 'Connections', 'Their answers', 'A service’s slowest token', 'Peak memory']];
+  for (const [name, sent] of Object.entries(FLOODS)) {
+    const server = await startWithCast(castOf(1), SMALL_HEAP);
+    const [{ first: request }] = await (await PATHS.jwt.open(server)).jobs();
+    const { statuses, probes } = await floodWith(sent, new URL(server.url).port, () => timed(server, request));
+    const missed = probes.filter(({ status }) => status !== 200);
+    assert(missed.length === 0, `Under ${name}, a service missed ${missed.length} of ${probes.length} tokens.`);
+    rows.push([
+      name,
+      figure(sent.connections),
+      Object.entries(statuses)
+        .map(([status, count]) => `${figure(count)} × ${status}`)
+        .join(', '),
+      `${figure(Math.max(...probes.map(({ took }) => took)))} ms`,
+      `${figure(residentMegabytes(server.pid, { peak: true }))} MB`,
+    ]);
+    await server.stop();
+  }
+  return rows;
 }

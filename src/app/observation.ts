@@ -6,6 +6,7 @@ import { Log } from '../platform/log.js';
 import { Metrics } from '../platform/metrics/metrics.js';
 import { requestContext } from '../platform/request-context.js';
 import { parseTraceparent } from '../platform/trace-context.js';
+import { routeOf } from './route.js';
 
 type Timed = FastifyRequest & { startedAt: number };
 
@@ -25,7 +26,7 @@ export function observeRequests(fastify: FastifyInstance, app: INestApplication)
     const { startedAt } = request as Timed;
     const elapsed = startedAt === 0 ? 0 : performance.now() - startedAt;
     // Only the template: a URL may hold a secret, and anyone can make up new ones.
-    const route = request.routeOptions.url ?? 'unmatched';
+    const route = routeOf(request).url ?? 'unmatched';
     requests.observe(route, status, elapsed);
     // Only a grant type that we know gets a 200.
     if (status === 200 && route === '/token') tokens.add(parametersOf(request).required('grant_type'));

@@ -1,7 +1,10 @@
+import { parse } from 'node:querystring';
 import { OAuthError } from './oauth-error.js';
 
 export const MAX_PARAMETERS = 300;
 export const MAX_PARAMETER_LENGTH = 16_384;
+
+const [PLUS, SPACE] = [0x2b, 0x20];
 
 export type RawParameters = Record<string, string | string[]>;
 
@@ -16,7 +19,7 @@ export class Parameters {
       const value = (raw as Record<string, unknown>)[name];
       const given: unknown[] = Array.isArray(value) ? value : [value];
       count += given.length;
-      if (count > MAX_PARAMETERS) throw malformed(`Send at most ${MAX_PARAMETERS} parameters.`, 'too_many_parameters');
+      if (count > MAX_PARAMETERS) throw tooMany();
       const texts = given.filter((item): item is string => typeof item === 'string' && item !== '');
       if (texts.length > 0) this.values.set(name, texts);
     }
@@ -63,6 +66,33 @@ export class Parameters {
   }
 }
 
+/** Counts before it parses: each parameter costs many times its few bytes. It overwrites `form`. */
+export function parseForm(form: Buffer): RawParameters {
+  // The parser would make a string of its own for every plus, and keep them all.
+  for (let at = 0; at < form.length; at++) if (form[at] === PLUS) form[at] = SPACE;
+  const text = form.toString();
+  assertFewParameters(text);
+  return parse(text, '&', '=', { maxKeys: 0 }) as RawParameters;
+}
+
+/** The router also starts a query at a `#`, which no browser sends. */
+export function queryIn(url: string): string {
+  const mark = url.search(/[?#]/);
+  return mark < 0 ? '' : url.slice(mark + 1);
+}
+
+export function assertFewParameters(text: string): void {
+  if (endOfExcess(text) !== undefined) throw tooMany();
+}
+
+/** Where the first parameter that is too many ends, if there is one. */
+export function endOfExcess(text: string): number | undefined {
+  if (text.length <= 2 * MAX_PARAMETERS) return undefined;
+  let count = 0;
+  for (const pair of text.matchAll(/[^&]+/g)) if (++count > MAX_PARAMETERS) return pair.index + pair[0].length;
+  return undefined;
+}
+
 export function splitWords(text: string | undefined): string[] {
   return text ? [...new Set(text.split(' ').filter(Boolean))] : [];
 }
@@ -71,6 +101,10 @@ export function splitWords(text: string | undefined): string[] {
 export function nearMiss(word: string, candidates: Iterable<string>): string | undefined {
   const bare = (text: string): string => text.toLowerCase().replace(/[^a-z0-9]/g, '');
   return [...candidates].find((candidate) => bare(candidate) === bare(word));
+}
+
+function tooMany(): OAuthError {
+  return malformed(`Send at most ${MAX_PARAMETERS} parameters.`, 'too_many_parameters');
 }
 
 function malformed(description: string, reason: string): OAuthError {

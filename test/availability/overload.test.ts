@@ -1,9 +1,11 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
-import { afterEach, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { afterEach, beforeAll, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { Configuration } from '../../src/domain/provisioning/configuration/configuration.js';
 import { OpenConnections } from '../../src/http/health/open-connections.js';
+import { RequestMemory } from '../../src/http/health/request-memory.js';
 import { RequestQueue } from '../../src/http/health/request-queue.js';
-import { Uploads } from '../../src/http/health/uploads.js';
+import { FeedHead } from '../../src/http/services/feed-head.js';
 import { basic } from '../support/api.js';
 import { outcome, OWN, PUBLIC } from '../support/exchanges.js';
 import { eventually } from '../support/processes.js';
@@ -116,26 +118,140 @@ describe('past its capacity', () => {
     await closed;
     expect([connections.size, second.destroyed]).toEqual([2, false]);
   });
+});
 
-  test('a large body takes the place of one that is slow to arrive', async () => {
-    const uploads = server.app.get(Uploads);
-    const { max } = uploads;
-    onTestFinished(() => void (uploads.max = max));
-    uploads.max = 1;
-    const slow = await rawConnection(
-      `POST /token HTTP/1.1\r\nHost: x\r\n${FORM}\r\nContent-Length: 60000\r\nExpect: 100-continue\r\n\r\n`,
-    );
-    await once(slow, 'data');
-    expect(queue.working).toBe(0);
-    const closed = new Promise((resolve) => slow.once('close', resolve));
-    const large = () => server.asClient(client, '/introspect', { token, a: 'x'.repeat(9000), b: 'x'.repeat(9000) });
+describe('the memory that callers hold', () => {
+  const KIB = 1024;
+  const PADDING = `Padding: ${'a'.repeat(50 * KIB)}\r\n`;
+  const LIVE = 'GET /health/live HTTP/1.1\r\nHost: x\r\n';
+  const large = () => server.asClient(client, '/introspect', { token, padding: 'x'.repeat(25 * KIB) });
+  /** All that the server says before it closes the connection. */
+  const lastWords = (socket) => {
+    let said = '';
+    return new Promise((done) => socket.on('data', (chunk) => (said += chunk)).on('close', () => done(said)));
+  };
+  let memory, limits;
+  beforeAll(() => void (limits = { ...(memory = server.app.get(RequestMemory)).limits }));
+  beforeEach(async () => {
+    await eventually(() => memory.shared + memory.parsed === 0);
+    memory.limits.shared = 100 * KIB;
+    return () => Object.assign(memory.limits, limits);
+  });
+
+  test.each([
+    ['half a head', LIVE + PADDING, 503],
+    ['half a head behind a whole request', `${LIVE}\r\n${LIVE}${PADDING}`, 200],
+    [
+      'half a body',
+      `POST /token HTTP/1.1\r\nHost: x\r\n${FORM}\r\nContent-Length: 60000\r\n\r\n${'a'.repeat(20 * KIB)}`,
+      503,
+    ],
+    ['a head whose body never comes', `${LIVE}${PADDING}Content-Length: 1\r\n\r\n`, 200],
+  ])('by %s makes way for a request that is whole', async (_, text, status) => {
+    const slow = lastWords(await rawConnection(text));
+    await eventually(() => memory.shared > 40 * KIB && queue.working === 0);
+    expect((await large()).status).toBe(200);
+    expect(await slow).toMatch(`HTTP/1.1 ${status}`);
+  });
+
+  test('by a long poll makes way too', async () => {
+    const { cursor } = (await server.fetch('/revocations')).body;
+    const poll = await rawConnection(`GET /revocations?wait=30&cursor=${cursor} HTTP/1.1\r\nHost: x\r\n${PADDING}\r\n`);
+    const [said, { shed }] = [lastWords(poll), queue];
+    await eventually(() => server.app.get(FeedHead).waiting === 1);
+    expect([(await large()).status, await said, queue.shed - shed]).toEqual([200, '', 1]);
+  });
+
+  test('is taken first from the caller who has been silent longest', async () => {
+    memory.limits.shared = 220 * KIB;
+    const sockets = [];
+    for (const held of [80, 160]) {
+      sockets.push(await rawConnection(LIVE + PADDING));
+      await eventually(() => memory.shared > held * KIB);
+    }
+    const before = memory.shared;
+    sockets[0].write('More: a\r\n');
+    await eventually(() => memory.shared > before);
+    const said = sockets.map(lastWords);
+    await large();
+    sockets[0].write('Connection: close\r\n\r\n');
+    expect((await Promise.all(said)).map((text) => text.slice(9, 12))).toEqual(['200', '503']);
+  });
+
+  test('by requests at work is not taken: further large ones are refused, and ordinary ones served', async () => {
     const release = holdDatabase();
     const first = large();
-    await closed;
     await eventually(() => queue.working === 1);
+    const ordinary = many(20, introspect);
+    const byHeader = server.asClient(client, '/introspect', { token }, { padding: 'a'.repeat(50 * KIB) });
+    for (const refused of [await byHeader, await large()])
+      expect([refused.status, refused.headers.get('retry-after')]).toEqual([503, '1']);
+    release();
+    expect(tally([await first, ...(await ordinary), await large()])).toEqual({ 200: 22 });
+  });
+
+  test('counts until the work has ended, although the caller hangs up', async () => {
+    const release = holdDatabase();
+    const head = `POST /introspect HTTP/1.1\r\nHost: x\r\n${FORM}\r\nAuthorization: ${basic(client)}\r\n${PADDING}`;
+    const socket = await rawConnection(`${head}Content-Length: ${token.length + 6}\r\n\r\ntoken=${token}`);
+    await eventually(() => queue.working === 1);
+    socket.resetAndDestroy();
     expect((await large()).status).toBe(503);
     release();
-    expect(tally([await first, await large()])).toEqual({ 200: 2 });
+    await eventually(() => memory.shared === 0);
+  });
+
+  test('includes answers that they do not read', async () => {
+    memory.limits.shared = limits.shared;
+    const { cursor } = (await server.fetch('/revocations')).body;
+    const paths = [`/revocations?wait=30&cursor=${cursor}`, '/admin/v1/openapi.json'];
+    await rawConnection(paths.map((path) => `GET ${path} HTTP/1.1\r\nHost: x\r\n\r\n`).join(''));
+    const { text } = await server.fetch(paths[1]);
+    await eventually(() => memory.shared > text.length);
+  });
+
+  test('does not grow on a connection that is kept, whatever its requests were', async () => {
+    const socket = await rawConnection();
+    for (let round = 0; round < 50; round++) {
+      socket.write(`POST /token HTTP/1.1\r\nHost:x\r\n${FORM}\r\nA:${' '.repeat(900)}a\r\n`);
+      socket.write('Transfer-Encoding: chunked\r\n\r\n3\r\na=b\r\n0\r\n\r\n');
+      expect(String(await once(socket, 'data'))).toMatch('HTTP/1.1 401');
+    }
+    expect(memory.shared).toBe(0);
+  });
+
+  test('has room for any one request', async () => {
+    memory.limits.shared = 1;
+    expect((await large()).status).toBe(200);
+  });
+
+  test('by parsed JSON is bounded apart, so that an admin’s long work refuses no large token', async () => {
+    memory.limits.parsed = 1024 * KIB;
+    const headers = {
+      authorization: `Bearer ${(await server.adminTokens()).access_token}`,
+      'content-type': 'application/json',
+    };
+    const body = JSON.stringify({ configuration: { roles: Array(8000).fill({}) } });
+    const apply = () => server.fetch('/admin/v1/configuration/apply', { method: 'POST', headers, body });
+    let finish;
+    const work = new Promise((resolve) => (finish = resolve));
+    const applying = vi.spyOn(server.app.get(Configuration), 'apply').mockReturnValue(work);
+    onTestFinished(() => applying.mockRestore());
+    const first = apply();
+    await eventually(() => memory.parsed > 0);
+    expect([(await apply()).status, (await large()).status]).toEqual([503, 200]);
+    finish({});
+    expect([(await first).status, (await apply()).status]).toEqual([200, 200]);
+  });
+
+  test('by pipelining ends at 32 requests', async () => {
+    memory.limits.shared = limits.shared;
+    const answers = async (count) => {
+      const socket = await rawConnection(`${`${LIVE}\r\n`.repeat(count - 1)}${LIVE}Connection: close\r\n\r\n`);
+      return (await lastWords(socket)).split('HTTP/1.1 200').length - 1;
+    };
+    expect(await answers(32)).toBe(32);
+    expect(await answers(1000)).toBeLessThan(32);
   });
 });
 

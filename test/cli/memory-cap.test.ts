@@ -5,7 +5,10 @@ import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
 import { basic } from '../support/api.js';
 import { runCli, startNode } from '../support/cli.js';
 import { saved } from '../support/commands.js';
+import { outcome, OWN } from '../support/exchanges.js';
+import { FLOODS, floodWith } from '../support/floods.js';
 import { nested } from '../support/fuzz/values.js';
+import { eventually } from '../support/processes.js';
 import { connectScim } from '../support/scim.js';
 import { createStore } from '../support/store.js';
 
@@ -19,6 +22,7 @@ beforeAll(async () => {
   store = await createStore();
   node = await startNode(store, CAP);
   callers = {
+    nobody: 'Bearer a-guess',
     client: basic(await node.createClient()),
     admin: `Bearer ${(await node.adminTokens()).access_token}`,
     scim: `Bearer ${(await connectScim(node)).token}`,
@@ -87,23 +91,46 @@ describe('a server', () => {
   });
 
   test.each([
-    ['levels', nested(2_500_000), 400, /at most 8 levels/],
-    ['objects', `[${'{},'.repeat(1_700_000)}1]`, 400, /at most 250000 objects/],
-    [
-      'objects that it takes',
-      `[${'{"a":"bcdefghijklmn"},'.repeat(230_000)}${'[],'.repeat(19_998)}[]]`,
-      401,
-      /access token/,
-    ],
-    ['numbers', `[${'1,'.repeat(2_600_000)}1]`, 401, /access token/],
-  ])('outlives 5 MiB of %s from a stranger', async (_, body, status, cause) => {
-    const answer = await node.fetch('/admin/v1/configuration/apply', {
-      method: 'POST',
-      headers: { 'content-type': JSON_TYPE },
-      body,
+    ['levels', nested(2_500_000), /at most 8 levels/],
+    ['objects', `[${'{},'.repeat(1_700_000)}1]`, /at most 250000 objects/],
+    ['objects that it takes', `[${'{"a":"bcdefghijklmn"},'.repeat(230_000)}${'[],'.repeat(19_998)}[]]`, /JSON object/],
+    ['numbers', `[${'1,'.repeat(2_600_000)}1]`, /JSON object/],
+  ])('outlives 5 MiB of %s, and does not look at them for a stranger', async (_, body, cause) => {
+    const path = '/admin/v1/configuration/apply';
+    expect((await post(path, 'admin', JSON_TYPE, body)).body).toMatchObject({
+      status: 400,
+      detail: expect.stringMatching(cause),
     });
-    expect(answer.body).toMatchObject({ status, detail: expect.stringMatching(cause) });
+    expect((await post(path, 'nobody', JSON_TYPE, body)).status).toBe(401);
   });
+});
+
+describe('a server with a heap of 256 MB', () => {
+  let [own, flooded, service] = [];
+  beforeAll(async () => {
+    own = await createStore();
+    flooded = await startNode(own, { NODE_OPTIONS: '--max-old-space-size=256' });
+    service = await flooded.createClient();
+  });
+  afterAll(async () => {
+    await flooded?.stop();
+    await own.remove();
+  });
+
+  test.each(Object.entries(FLOODS))(
+    'outlives strangers who all send %s, and a service gets its tokens meanwhile',
+    { timeout: 180_000 },
+    async (_, flood) => {
+      const getToken = async () => outcome(await flooded.token(service, OWN));
+      const { statuses, probes } = await floodWith(flood, flooded.port, getToken);
+      expect(new Set(probes)).toEqual(new Set(['200']));
+      if (!flood.stalls) expect(['400', '401', '503', 'none']).toEqual(expect.arrayContaining(Object.keys(statuses)));
+      // Nothing is left counted against those who come later.
+      const large = { ...OWN, padding: 'a'.repeat(60_000) };
+      await eventually(async () => outcome(await flooded.token(service, large)) === '200');
+      expect(flooded.process.stderr).toBe('');
+    },
+  );
 });
 
 describe('a command', () => {

@@ -121,7 +121,8 @@ describe('input', () => {
     ['{"username":"x"}', 'application/x-www-form-urlencoded', 400],
     ['<user/>', 'application/xml', 415],
   ])('the body %s as %s is a problem', async (body, type, status) => {
-    const answer = await server.fetch('/admin/v1/users', { method: 'POST', headers: { 'content-type': type }, body });
+    const headers = { 'content-type': type, authorization: `Bearer ${(await server.adminTokens()).access_token}` };
+    const answer = await server.fetch('/admin/v1/users', { method: 'POST', headers, body });
     expect(answer).toMatchObject({ status, body: { status, request_id: answer.headers.get('x-request-id') } });
   });
 

@@ -1,6 +1,7 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { HOUR, MINUTE } from '../../src/platform/clock.js';
-import { outcome, redeem, signedInBrowser, times } from '../support/exchanges.js';
+import { unique } from '../support/api.js';
+import { outcome, PUBLIC, redeem, signedInBrowser, times } from '../support/exchanges.js';
 import { useServer } from '../support/server.js';
 
 const server = useServer({ GRANTKEEP_TRUST_PROXY: '127.0.0.1,::1' });
@@ -86,6 +87,11 @@ describe('other sites', () => {
       [{ csrf: strangers }],
       [{}, { origin: 'https://other.example' }],
       [{}, { origin: 'null' }],
+      [{}, { origin: 'null', 'sec-fetch-site': 'cross-site' }],
+      [{}, { origin: 'null', 'sec-fetch-site': 'same-site' }],
+      [{}, { 'sec-fetch-site': 'same-site' }],
+      [{}, { origin: 'https://other.example', 'sec-fetch-site': 'same-origin' }],
+      [{ csrf: strangers }, { origin: 'null', 'sec-fetch-site': 'same-origin' }],
     ];
     for (const [page, route, fields] of forms) {
       for (const [changes, headers] of forgeries) {
@@ -93,6 +99,12 @@ describe('other sites', () => {
       }
     }
     expect([await isSignedIn(fresh), await server.isActive(trusted, tokens.access_token)]).toEqual([false, true]);
+  });
+
+  test('are told from our own page, although a proxy’s no-referrer takes its Origin away', async () => {
+    const browser = server.browser({ origin: 'null', 'sec-fetch-site': 'same-origin' });
+    await browser.signIn(user);
+    expect(await isSignedIn(browser)).toBe(true);
   });
 
   test('cannot frame a page, and no cache keeps one', async () => {
@@ -201,6 +213,51 @@ test('behind a trusted proxy, a caller cannot choose their address by a header o
   const headers = { 'x-forwarded-for': '192.0.2.66, 127.0.0.1, 198.51.100.9', forwarded: 'for=192.0.2.66' };
   const { id } = (await server.admin.post('/users', { username: 'behind-a-proxy' }, headers)).body;
   expect((await server.admin.get(`/events?user_id=${id}`)).body.items).toMatchObject([{ address: '198.51.100.9' }]);
+});
+
+describe('behind proxies that write each hop with its port', () => {
+  beforeAll(() => server.restart({ GRANTKEEP_TRUST_PROXY: '127.0.0.1,10.0.0.0/8,fd00::/8' }));
+
+  test.each([
+    ['203.0.113.9, 10.0.0.6:44100', '203.0.113.9'],
+    ['203.0.113.9:5000,10.0.0.6:44100,10.0.0.7:1', '203.0.113.9'],
+    ['[2001:db8::9]:5000, [fd00::6]:44100, [fd00::7]', '2001:db8::9'],
+    ['2001:db8::9:5000, ::ffff:10.0.0.6:44100', '2001:db8::9:5000'],
+    ['192.0.2.66, 198.51.100.9:44100, 10.0.0.6:44100', '198.51.100.9'],
+    [`${'192.0.2.66, '.repeat(30)}198.51.100.9`, '198.51.100.9'],
+    ['192.0.2.66, unknown:80', '127.0.0.1'],
+  ])('%s is from %s', async (hops, address) => {
+    const { id } = (await server.admin.post('/users', { username: unique('user') }, { 'x-forwarded-for': hops })).body;
+    expect((await server.admin.get(`/events?user_id=${id}`)).body.items).toMatchObject([{ address }]);
+  });
+
+  test('doctor is told that they are trusted', async () => {
+    const headers = { 'x-forwarded-for': '203.0.113.9:5000, 10.0.0.6:44100' };
+    expect((await server.fetch('/health/proxy', { headers })).body).toEqual({ hops: 2, address: '203.0.113.9' });
+  });
+});
+
+describe('an app in a web view or an extension', () => {
+  test.each(['capacitor://localhost', 'ionic://localhost', 'tauri://localhost:1420', 'chrome-extension://abcdefgh'])(
+    'calls from %s once that is registered',
+    async (origin) => {
+      const allowed = async (app) =>
+        (await server.asClient(app, '/revoke', { token: 'a' }, { origin })).headers.get('access-control-allow-origin');
+      const app = await server.createClient({ ...PUBLIC, allowed_origins: [origin] });
+      const preflight = await server.fetch('/token', { method: 'OPTIONS', headers: { origin } });
+      expect(preflight.headers.get('access-control-allow-origin')).toBe(origin);
+      expect([await allowed(app), await allowed(trusted)]).toEqual([origin, null]);
+    },
+  );
+
+  test.each(
+    'null file:// file://host data://a javascript://a app:// app:/a app://a/ app://* app://u@a App://a https://a.example:443'.split(
+      ' ',
+    ),
+  )('cannot register %s, which is no one app’s origin', async (origin) => {
+    const { body } = await server.admin.post('/clients', { grant_types: [], allowed_origins: [origin] });
+    expect(body.errors).toMatchObject([{ field: 'allowed_origins' }]);
+  });
 });
 
 test('under an https issuer, no other host and no plain connection can set or read a cookie', async () => {

@@ -1,13 +1,17 @@
-import { beforeAll, describe, expect, test } from 'vitest';
+import { connect } from 'node:net';
+import { text } from 'node:stream/consumers';
+import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { MINUTE } from '../../src/platform/clock.js';
 import { CALLBACK, PASSWORD, unique } from '../support/api.js';
 import { enrolOn } from '../support/authenticator-app.js';
 import { outcome, OWN } from '../support/exchanges.js';
+import { fetchWithLongHeaders } from '../support/long-headers.js';
 import { useServerWithMail } from '../support/mailbox.js';
 import { createApp, isSignedIn, redeem } from '../support/openid.js';
 import { useReceiver } from '../support/receiver.js';
 import { connectScim, patchOf, USER } from '../support/scim.js';
 import { createSigner, JWT_BEARER } from '../support/signer.js';
+import { UserAgent } from '../support/user-agent.js';
 
 const mock = useReceiver();
 const { server } = useServerWithMail({ GRANTKEEP_ALLOW_PRIVATE_WEBHOOKS: 'true' });
@@ -137,6 +141,16 @@ describe('parameters', () => {
     );
   });
 
+  test('a sign-in goes through with every parameter at its longest, in text that does not compress', async () => {
+    let seed = 1;
+    const next = () => 0x4e00 + ((seed = (seed * 48_271) % 2_147_483_647) % 20_000);
+    const noise = (length) => String.fromCharCode(...list(length, next));
+    const named = JSON.stringify({ userinfo: { [noise(4074)]: null } });
+    const fields = { scope: 'openid', state: noise(2048), nonce: noise(1024), claims: named };
+    const agent = new UserAgent(server.url, {}, fetchWithLongHeaders);
+    expect((await agent.authorize(server.authorizeUrl(app, fields), mira)).answer).toHaveProperty('code');
+  });
+
   test('a client assertion has at most 16,384 characters, and a proof 8,192', async () => {
     const { client_id } = await server.createClient({
       token_endpoint_auth_method: 'private_key_jwt',
@@ -184,6 +198,55 @@ describe('parameters', () => {
   test('a follower of the revocation list waits at most 30 seconds', async () => {
     const statuses = [await server.fetch('/revocations?wait=30'), await server.fetch('/revocations?wait=86400')];
     expect(statuses.map(outcome)).toEqual(['200', '400 invalid_request']);
+  });
+});
+
+describe('requests', () => {
+  const head = (line, more = '') => `${line} HTTP/1.1\r\nHost: a\r\nConnection: close\r\n${more}`;
+  const send = async (start) => {
+    const socket = connect(server.port, '127.0.0.1');
+    socket.write(start);
+    return text(socket);
+  };
+
+  test.each([
+    ['nothing', ''],
+    ['half its head', head('GET /jwks')],
+    [
+      'half its body',
+      head('POST /token', 'Content-Type: application/x-www-form-urlencoded\r\nContent-Length: 9\r\n\r\na='),
+    ],
+  ])('one that has sent %s has 30 seconds, and less than one more', async (_, start) => {
+    const http = server.app.getHttpServer();
+    const { headersTimeout, requestTimeout, connectionsCheckingInterval } = http;
+    // Node keeps this time itself, and takes the longer of the two.
+    expect([headersTimeout, requestTimeout, connectionsCheckingInterval < 1000]).toEqual([30_000, 30_000, true]);
+    Object.assign(http, { headersTimeout: 30, requestTimeout: 30 });
+    onTestFinished(() => Object.assign(http, { headersTimeout, requestTimeout }));
+    expect(await send(start)).toMatch(/^HTTP\/1.1 408/);
+  });
+
+  test('one has at most 200 headers, and none is dropped unseen', async () => {
+    const withHeaders = (count) => send(`${head('GET /jwks', list(count - 2, (at) => `H${at}: a\r\n`).join(''))}\r\n`);
+    expect(await withHeaders(200)).toMatch(/^HTTP\/1.1 200/);
+    for (const count of [201, 3000]) expect(await withHeaders(count)).toMatch(/^HTTP\/1.1 431.*at most 200 headers/s);
+  });
+
+  test('a body comes in at most 4,096 tiny chunks, whether or not its route reads it', async () => {
+    const chunked = 'Content-Type: application/x-www-form-urlencoded\r\nTransfer-Encoding: chunked\r\n\r\n';
+    const inChunks = (line, count) => send(head(line, `${chunked}${'1\r\na\r\n'.repeat(count)}0\r\n\r\n`));
+    expect(await inChunks('POST /token', 4096)).toMatch(/^HTTP\/1.1 401/);
+    expect(await inChunks('POST /token', 4200)).toMatch(/^HTTP\/1.1 400.*Past 4096 chunks/s);
+    const poll = `GET /revocations?wait=30&cursor=${(await server.fetch('/revocations')).body.cursor}`;
+    expect(await inChunks(poll, 4200)).toBe('');
+  });
+
+  test('a query has at most 300 parameters on every route, but the one that a gateway passes on is ignored', async () => {
+    const query = (count) => list(count, (at) => `p${at}=1`).join('&&');
+    expect((await server.fetch(`/jwks?${query(300)}`)).status).toBe(200);
+    for (const path of ['/jwks', '/authorize', '/admin/v1/users', '/scim/v2/Users'])
+      expect((await server.fetch(`${path}?${query(5000)}`)).text).toContain('at most 300 parameters');
+    expect((await server.fetch(`/check/orders/-/?${query(5000)}`)).body.error).toBe('invalid_token');
   });
 });
 

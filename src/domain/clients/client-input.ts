@@ -15,7 +15,7 @@ import { SIGNING_ALGORITHMS, type SigningAlgorithm } from '../keys/signing-key.e
 import { claimMapping, type ClaimMapping } from './claim-mapping.js';
 import { exchangeRule, type ExchangeRule } from './exchange-rule.js';
 import { publicKeySet, secureUrl } from './public-keys.js';
-import { redirectUriProblem } from './redirect-uri.js';
+import { originProblem, redirectUriProblem } from './redirect-uri.js';
 import { workloadIdentity, type WorkloadIdentity } from './workload-identity.js';
 
 export const DEVICE_CODE = 'urn:ietf:params:oauth:grant-type:device_code';
@@ -52,11 +52,7 @@ const scopeList: Rule = {
   schema: { type: 'string' },
   check: (value) => (value === '' ? undefined : text(8000).check(value)),
 };
-const origin = text(255, (value) =>
-  webUrl.check(value) === undefined && new URL(value).origin === value && !value.includes('*')
-    ? undefined
-    : 'must be an origin with no path or wildcard, such as https://app.example.com',
-);
+const origin = text(255, originProblem);
 
 export const clientSecret = matching(512, /^[\x20-\x7e]+$/, 'must be printable ASCII');
 

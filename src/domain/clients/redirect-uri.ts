@@ -17,6 +17,15 @@ export function redirectUriProblem(uri: string): string | undefined {
   return undefined;
 }
 
+/** As a browser sends it in `Origin`. Web views and extensions have schemes of their own: `capacitor://localhost`. */
+export function originProblem(origin: string): string | undefined {
+  const url = origin.includes('*') ? null : URL.parse(origin);
+  const isOwnScheme =
+    url && !BROWSER_SCHEMES.test(url.protocol) && /^[a-z][a-z\d+.-]*:\/\/[\w.-]+(:\d+)?$/.test(origin);
+  if (url && (isWeb(url) ? url.origin === origin : isOwnScheme)) return undefined;
+  return 'must be an origin with no path or wildcard, such as https://app.example.com or capacitor://localhost';
+}
+
 /** Exact strings (RFC 9700 §2.1), but a native app listens on whichever loopback port is free (RFC 8252 §7.3). */
 export function isRegisteredUri(uri: string, registered: string[], anyLoopbackPort: boolean): boolean {
   if (redirectUriProblem(uri) !== undefined) return false;

@@ -11,6 +11,7 @@ import { Login } from '../login/login.js';
 import type { SignedInPerson } from '../sessions/sessions.js';
 import type { Authorization } from '../tokens/authorization.entity.js';
 import { IdTokens } from '../tokens/id-tokens.js';
+import { MAX_TOKEN_LENGTH } from '../tokens/token-size.js';
 import { TokenIssuer } from '../tokens/token-issuer.js';
 import { Approvals, denied, type Assessment } from './approvals.js';
 import { readAuthorizationRequest, type AuthorizationRequest } from './authorization-request.js';
@@ -53,7 +54,7 @@ export class AuthorizationEndpoint {
       });
     }
     const request = readAuthorizationRequest(destination, parameters, await this.apis.catalog());
-    const token = parameters.optional('id_token_hint');
+    const token = parameters.optional('id_token_hint', MAX_TOKEN_LENGTH);
     if (token === undefined) return request;
     const hint = await this.idTokens.readHint(token);
     if (hint?.client_id === request.client.client_id && hint.sub === (request.sub ?? hint.sub)) {

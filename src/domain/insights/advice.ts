@@ -154,6 +154,10 @@ export const ADVICE: ReadonlyMap<string, [explanation: string, fix: string]> = n
     authorization_ended: ['The grant had expired or been revoked.', SIGN_IN_AGAIN],
     consent_ended: ['The time that the person allowed had run out.', SIGN_IN_AGAIN],
     // Access tokens
+    token_too_large: [
+      'A token would have had {size} bytes, and {limit} is the limit. Groups or a claim mapping make it so large.',
+      'Have the app ask for roles in place of groups, or read the groups from /userinfo.',
+    ],
     token_missing: ['The request had no access token.', 'Send one in the Authorization header.'],
     token_unknown: [
       'This is not an access token of ours, or its key has been dropped.',

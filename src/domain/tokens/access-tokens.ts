@@ -10,13 +10,14 @@ import { Tally } from '../audit/tally.js';
 import type { Client } from '../clients/client.js';
 import { Clients } from '../clients/clients.js';
 import { KeyRing } from '../keys/key-ring.js';
-import { audiencesOf, tokenTypeOf, type AccessClaims } from './access-claims.js';
+import { audiencesOf, authorizationIdOf, tokenTypeOf, type AccessClaims } from './access-claims.js';
 import type { Audience } from './audience.js';
 import { RevocationList } from './revocation-list.js';
 import { OpaqueToken } from './token.entity.js';
+import { assertIntrospectable, MAX_TOKEN_LENGTH, presentable } from './token-size.js';
 
-/** Room for a JWT that names many groups. */
-export const MAX_TOKEN_LENGTH = 60_000;
+export { MAX_TOKEN_LENGTH };
+
 const OPAQUE_PREFIX = 'gka_';
 
 export interface AccessTokenOrder {
@@ -82,10 +83,11 @@ export class AccessTokens {
       rev: [jti, client.generation, ...diesWith],
       cnf: jkt === undefined ? undefined : { jkt },
     });
+    const token = presentable(await this.encode(claims, audience), userIdOf(claims));
     this.usage.note(clientUseId(client));
     this.tally.add('tokens');
     return {
-      access_token: await this.encode(claims, audience),
+      access_token: token,
       token_type: tokenTypeOf(claims),
       expires_in: Math.max(0, claims.exp - claims.iat),
       scope: claims.scope ?? '',
@@ -101,6 +103,7 @@ export class AccessTokens {
   /** Where one token serves several APIs, it takes the form that the most demanding of them asks for. */
   private encode(claims: AccessClaims, { apis }: Audience): Promise<string> {
     if (apis.some((api) => api.token_format === 'opaque')) {
+      assertIntrospectable(claims, userIdOf(claims));
       const token = OPAQUE_PREFIX + randomSecret();
       const row = { hash: sha256(token), claims, expires_at: claims.exp * SECOND };
       return this.opaque.insertBatched(row).then(() => token);
@@ -110,6 +113,7 @@ export class AccessTokens {
   }
 
   private async decode(token: string): Promise<AccessClaims | undefined> {
+    if (token.length > MAX_TOKEN_LENGTH) return undefined;
     if (token.startsWith(OPAQUE_PREFIX)) return (await this.opaque.findOne({ hash: sha256(token) }))?.claims;
     // `typ` cannot tell an access token from an ID token, since an API may ask for "JWT". Only the first has `rev`.
     const claims = (await this.keys.verify(token))?.claims;
@@ -125,6 +129,10 @@ export class AccessTokens {
     if ((await this.clients.find(claims.client_id))?.generation !== claims.rev[1]) return 'client_revoked';
     return (await this.revocations.holdsAny(claims.rev)) ? 'token_revoked' : undefined;
   }
+}
+
+function userIdOf(claims: AccessClaims): string | undefined {
+  return authorizationIdOf(claims) && claims.sub;
 }
 
 const useIds = new WeakMap<Client, string>();

@@ -9,6 +9,7 @@ import { acrOf } from '../login/proof.js';
 import type { Person } from '../users/person.js';
 import type { Authorization } from './authorization.entity.js';
 import { personClaims } from './person-claims.js';
+import { presentable } from './token-size.js';
 
 /** What ties an ID token to one request and to the rest of its answer. */
 export interface Ties {
@@ -46,7 +47,9 @@ export class IdTokens {
       c_hash: leftHalfHash(ties.code),
       ...signInClaims(authorization),
     });
-    return this.keys.sign(client.id_token_signed_response_alg, 'JWT', claims);
+    return this.keys
+      .sign(client.id_token_signed_response_alg, 'JWT', claims)
+      .then((jwt) => presentable(jwt, person.id));
   }
 
   /** An `id_token_hint` need only be ours: it may have expired long ago (RP-Initiated Logout §2). */

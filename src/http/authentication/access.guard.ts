@@ -5,14 +5,16 @@ import type { SignedInPerson } from '../../domain/sessions/sessions.js';
 import type { AccessClaims } from '../../domain/tokens/access-claims.js';
 import { Config } from '../../platform/config/config.js';
 import { safeEqual, sha256 } from '../../platform/crypto/secrets.js';
+import { assertFewParameters, queryIn } from '../../platform/parameters.js';
 import { ACCESS_RULE, type AccessRule } from './access.js';
 import { AdminAccess } from './admin-access.js';
 import { assertScope, readAccessToken } from './bearer.js';
 import { Csrf } from './csrf.js';
+import { openBody } from './form.js';
 import { Freshness } from './freshness.js';
 import { identify } from './identify.js';
 
-/** The one guard before every route. */
+/** The one guard before every route. Only a request that it lets in has its JSON parsed. */
 @Injectable()
 export class AccessGuard implements CanActivate {
   constructor(
@@ -29,37 +31,40 @@ export class AccessGuard implements CanActivate {
       context.getHandler(),
       context.getClass(),
     ]);
+    assertFewParameters(queryIn(request.url));
     switch (rule?.caller) {
       case 'anyone':
-        return true;
+        break;
       case 'client':
         await identify('client', request);
-        return true;
+        break;
       case 'bearer':
         assertScope(await identify<AccessClaims>('bearer', request), [rule.scope]);
-        return true;
+        break;
       case 'admin':
         await this.adminAccess.assert(await identify<AccessClaims>('bearer', request), rule.scopes);
-        return true;
+        break;
       case 'monitor':
-        if (this.hasMetricsToken(request)) return true;
+        if (this.hasMetricsToken(request)) break;
         await this.adminAccess.assert(await identify<AccessClaims>('bearer', request), ['admin:read', 'admin']);
-        return true;
+        break;
       case 'scim':
         await identify('scim-token', request);
-        return true;
+        break;
       case 'browser':
         this.csrf.assertOwnForm(request);
-        return true;
+        break;
       case 'person': {
         const who = await identify<SignedInPerson>('session-cookie', request);
         this.csrf.assertOwnForm(request);
         if (rule.fresh) this.freshness.assert(who);
-        return true;
+        break;
       }
       case undefined:
         return false;
     }
+    openBody(request);
+    return true;
   }
 
   private hasMetricsToken(request: FastifyRequest): boolean {

@@ -2,7 +2,7 @@ import { createParamDecorator, SetMetadata, type CustomDecorator, type Execution
 import type { FastifyRequest } from 'fastify';
 import type { AdminScope } from '../../domain/apis/built-in.js';
 
-/** Who may call a route. A route that declares none is refused. */
+/** Who may call a route. A route that declares none is refused. It also decides the usual body: see `body.ts`. */
 export type AccessRule =
   | { caller: 'anyone' }
   | { caller: 'client' }

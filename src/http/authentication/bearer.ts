@@ -1,6 +1,7 @@
 import type { FastifyRequest } from 'fastify';
 import { ASYMMETRIC_ALGORITHMS } from '../../domain/clients/public-keys.js';
 import { scopesOf, tokenTypeOf, type AccessClaims } from '../../domain/tokens/access-claims.js';
+import { MAX_TOKEN_LENGTH } from '../../domain/tokens/token-size.js';
 import { OAuthError } from '../../platform/oauth-error.js';
 import { hasForm, parametersOf } from './form.js';
 
@@ -17,8 +18,8 @@ export function readAccessToken(request: FastifyRequest): { scheme: Scheme; toke
   const named = /^(bearer|dpop)\b/i.exec(authorization)?.[1]?.toLowerCase();
   const scheme = named === 'dpop' ? 'DPoP' : 'Bearer';
   const inHeader = named && (/^\w+ +(\S+)$/.exec(authorization)?.[1] ?? '');
-  const inBody =
-    request.method === 'POST' && hasForm(request) ? parametersOf(request).optional('access_token') : undefined;
+  const form = request.method === 'POST' && hasForm(request) ? parametersOf(request) : undefined;
+  const inBody = form?.optional('access_token', MAX_TOKEN_LENGTH);
   if (inHeader === '' || (inHeader !== undefined && inBody !== undefined)) {
     const description = `Send one token, as 'Authorization: ${scheme} <token>'.`;
     throw challenged(new OAuthError('invalid_request', description, { reason: 'bearer_malformed' }), scheme);

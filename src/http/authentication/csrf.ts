@@ -27,12 +27,19 @@ export class Csrf {
 
   assertOwnForm(request: FastifyRequest): void {
     if (request.method === 'GET' || request.method === 'HEAD') return;
-    // A neighbouring host or port can plant a cookie whose token it knows, but cannot forge Origin.
-    const { origin = this.issuer.origin } = request.headers;
     const browser = this.cookies.read(request, 'browser');
     const token = parametersOf(request).optional('csrf') ?? '';
-    if (origin !== this.issuer.origin || !browser || !safeEqual(token, this.vault.mac('csrf', browser))) {
+    if (!this.isFromOurPage(request) || !browser || !safeEqual(token, this.vault.mac('csrf', browser))) {
       throw new ForeignForm();
     }
+  }
+
+  /**
+   * A neighbouring host or port can plant a cookie whose token it knows, but cannot forge these headers. Under
+   * `Referrer-Policy: no-referrer`, which a proxy may add, every page's forms have `Origin: null`, ours and theirs.
+   */
+  private isFromOurPage({ headers: { origin, 'sec-fetch-site': site } }: FastifyRequest): boolean {
+    if (origin !== undefined && origin !== 'null') return origin === this.issuer.origin;
+    return site === undefined ? origin === undefined : site === 'same-origin';
   }
 }

@@ -1,12 +1,19 @@
+import type { IncomingHttpHeaders } from 'node:http';
 import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { OAuthError } from '../../platform/oauth-error.js';
 import { Parameters } from '../../platform/parameters.js';
+import { NOT_A_FORM, parseBody } from './body.js';
 
 export const FORM_TYPE = 'application/x-www-form-urlencoded';
 
 // Kept on the request: a WeakMap with an entry for each would slow every garbage collection.
 const PARSED = Symbol('parameters');
+
+/** RFC 9112 §6.3. */
+export function hasBody(headers: IncomingHttpHeaders): boolean {
+  return headers['transfer-encoding'] !== undefined || Number(headers['content-length']) > 0;
+}
 
 export function hasForm(request: FastifyRequest): boolean {
   return request.headers['content-type']?.toLowerCase().startsWith(FORM_TYPE) === true;
@@ -16,18 +23,28 @@ export function hasForm(request: FastifyRequest): boolean {
 export function parametersOf(request: FastifyRequest & { [PARSED]?: Parameters }): Parameters {
   if (request[PARSED]) return request[PARSED];
   const posted = request.method === 'POST';
-  if (posted && request.body !== undefined && !hasForm(request)) {
-    throw new OAuthError('invalid_request', `Send the parameters as ${FORM_TYPE}.`, { reason: 'not_a_form' });
-  }
+  if (posted && request.body !== undefined && !hasForm(request)) throw notAForm();
+  if (posted) parseBody(request);
   return (request[PARSED] = new Parameters(posted ? request.body : request.query));
+}
+
+/** Gives a request that the guard has let in the body that its handler expects. */
+export function openBody(request: FastifyRequest): void {
+  if (request.body === NOT_A_FORM) throw notAForm();
+  parseBody(request);
+}
+
+function notAForm(): OAuthError {
+  return new OAuthError('invalid_request', `Send the parameters as ${FORM_TYPE}.`, { reason: 'not_a_form' });
 }
 
 export const Form = createParamDecorator((_: unknown, context: ExecutionContext) =>
   parametersOf(context.switchToHttp().getRequest<FastifyRequest>()),
 );
 
-export function pathOf(request: FastifyRequest): string {
-  return request.url.split('?', 1)[0]!;
+export function pathOf({ url }: FastifyRequest): string {
+  const mark = url.indexOf('?');
+  return mark < 0 ? url : url.slice(0, mark);
 }
 
 /** Node joins the values of a repeated header with commas. */

@@ -4,12 +4,12 @@ import { HealthController } from './health.controller.js';
 import { Lifecycle } from './lifecycle.js';
 import { OpenConnections } from './open-connections.js';
 import { ProxyController } from './proxy.controller.js';
-import { Uploads } from './uploads.js';
+import { RequestMemory } from './request-memory.js';
 
 /** Whether this process takes requests, and how many. */
 @Module({
   controllers: [HealthController, ProxyController],
-  providers: [RequestQueue, Lifecycle, OpenConnections, Uploads],
+  providers: [RequestQueue, Lifecycle, OpenConnections, RequestMemory],
   exports: [RequestQueue, OpenConnections],
 })
 export class HealthModule {}

@@ -5,6 +5,7 @@ import { createServer, Server as NetServer, type AddressInfo, type Socket } from
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable, type BeforeApplicationShutdown } from '@nestjs/common';
 import { SECOND } from '../../platform/clock.js';
+import { CAPACITY } from './capacity.js';
 
 /** Connections that the system holds until they are accepted. */
 export const BACKLOG = 4096;
@@ -15,12 +16,13 @@ const EVICTION_TRIES = 100;
 /** The open connections of this process: bounds them, and ends them without losing a request. */
 @Injectable()
 export class OpenConnections implements BeforeApplicationShutdown {
-  max = 20_000;
+  max = CAPACITY.connections;
   /** How many there have ever been. */
   accepted = 0;
   private readonly sockets = new Set<Socket>();
   private readonly listeners: NetServer[] = [];
   private server: Server | undefined;
+  private isPaused = false;
 
   get size(): number {
     return this.sockets.size;
@@ -34,6 +36,18 @@ export class OpenConnections implements BeforeApplicationShutdown {
       this.accepted++;
       this.sockets.add(socket);
       socket.once('close', () => this.sockets.delete(socket));
+    });
+  }
+
+  /** Reads from none of them until the event loop has come round. */
+  pauseForThisTurn(): void {
+    if (this.isPaused) return;
+    this.isPaused = true;
+    const reading = [...this.sockets].filter((socket) => !socket.isPaused());
+    for (const socket of reading) socket.pause();
+    setImmediate(() => {
+      this.isPaused = false;
+      for (const socket of reading) socket.resume();
     });
   }
 

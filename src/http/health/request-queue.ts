@@ -1,9 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { Unavailable } from '../../platform/errors.js';
+import { callerOf } from '../authentication/access.js';
+import { dropUnreadBody } from './body-pieces.js';
+import { CAPACITY } from './capacity.js';
 import { Lifecycle } from './lifecycle.js';
 import { OpenConnections } from './open-connections.js';
-import { Uploads } from './uploads.js';
+import { BUSY, RequestMemory } from './request-memory.js';
 
 /** Probes must get through, metadata costs no more than a refusal, and long polls have limits of their own. */
 const NEVER_SHED = /^\/(health\/|\.well-known\/|(jwks|metrics|revocations)\/?(\?|$))/;
@@ -13,9 +15,6 @@ const STARTS_PER_TURN_WHILE_ACCEPTING = 2;
 /** Refusing costs time too. Callers who ask again at once would otherwise leave none for anything else. */
 const REFUSALS_PER_START = 2;
 const FULL_POLL_MS = 2;
-
-// Made once: its stack would be the dearest part of a refusal.
-const BUSY = new Unavailable('The server is busy. Try again shortly.');
 
 const AT_WORK = Symbol('at work');
 
@@ -43,9 +42,8 @@ export class RequestQueue {
     /** With no more connections than this, a request is never shed, however slow the machine. */
     uncrowded: 256,
   };
-  /** How many requests have been refused. */
-  shed = 0;
   working = 0;
+  private refused = 0;
   private readonly queue: Waiter[] = [];
   private acceptedBefore = 0;
   private scheduled = false;
@@ -53,20 +51,28 @@ export class RequestQueue {
 
   constructor(
     private readonly connections: OpenConnections,
-    private readonly uploads: Uploads,
+    private readonly memory: RequestMemory,
     private readonly lifecycle: Lifecycle,
   ) {}
+
+  /** How many requests have been turned away, for want of time or of memory. */
+  get shed(): number {
+    return this.refused + this.memory.shed;
+  }
 
   get waiting(): number {
     return this.queue.length;
   }
 
   guard(fastify: FastifyInstance): void {
-    fastify.addHook('onRequest', (request, _, done) => (this.uploads.admit(request) ? done() : this.refuse(done)));
     // Only once the body is there, so that a slow sender holds no place.
     fastify.addHook('preValidation', (request, _, done) => this.enter(request, done));
     // Not when the caller hangs up: the work goes on, and so does its memory.
-    fastify.addHook('onSend', (request, reply, _, done) => this.leave(request, reply, done));
+    fastify.addHook('onSend', (request, reply, payload, done) => {
+      if (typeof payload === 'string' && payload.length > CAPACITY.ownBytes && !callerOf(request))
+        this.memory.holdIfUnread(request.raw, payload.length);
+      this.leave(request, reply, done);
+    });
   }
 
   private get isCrowded(): boolean {
@@ -74,8 +80,10 @@ export class RequestQueue {
   }
 
   private enter(request: FastifyRequest, done: Done): void {
-    this.uploads.arrived(request);
-    if (NEVER_SHED.test(request.url)) return done();
+    dropUnreadBody(request.raw);
+    const passes = NEVER_SHED.test(request.url);
+    if (!this.memory.admit(request.raw, !passes) && request.url !== '/health/live') return this.refuse(done);
+    if (passes) return done();
     if (this.queue.length >= this.limits.waiting) return this.refuse(done);
     this.queue.push({ request, done, since: performance.now() });
     this.schedule();
@@ -83,13 +91,17 @@ export class RequestQueue {
 
   private leave(request: FastifyRequest, reply: FastifyReply, done: Done): void {
     this.mark(request, false);
-    this.uploads.release(request);
+    dropUnreadBody(request.raw);
     if (this.lifecycle.phase === 'stopping') void reply.header('connection', 'close');
-    if (!this.isCrowded || reply.statusCode !== 429 || this.heldBack >= this.limits.waiting) return done();
+    if (!this.isCrowded || reply.statusCode !== 429 || this.heldBack >= this.limits.waiting) {
+      this.memory.answered(request.raw);
+      return done();
+    }
     // A runaway service asks again as soon as it is refused, and would fill the queue with that alone.
     this.heldBack++;
     setTimeout(() => {
       this.heldBack--;
+      this.memory.answered(request.raw);
       done();
     }, this.limits.waitMs);
   }
@@ -139,7 +151,7 @@ export class RequestQueue {
   }
 
   private refuse(done: Done): void {
-    this.shed++;
+    this.refused++;
     done(BUSY);
   }
 }

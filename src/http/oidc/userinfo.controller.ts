@@ -6,10 +6,12 @@ import { personClaims } from '../../domain/tokens/person-claims.js';
 import { Users } from '../../domain/users/users.js';
 import { Caller, ForBearers } from '../authentication/access.js';
 import { invalidToken } from '../authentication/bearer.js';
+import { TakesForm } from '../authentication/body.js';
 
 /** OpenID Connect Core §5.3. */
 @Controller('userinfo')
 @ForBearers('openid')
+@TakesForm()
 export class UserinfoController {
   constructor(
     private readonly authorizations: Authorizations,

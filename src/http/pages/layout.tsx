@@ -20,6 +20,8 @@ export function Document({ title, wide, corner, script, children }: DocumentProp
         <meta charset="utf-8" />
         <meta name="viewport" content="width=device-width, initial-scale=1" />
         <meta name="robots" content="noindex" />
+        {/* It outranks a proxy's header. Over plain http, only Origin shows that a form is ours. */}
+        <meta name="referrer" content="same-origin" />
         <title>{`${title} · ${name}`}</title>
         <link rel="stylesheet" href={site.assets.url('style.css')} />
         <link rel="icon" href={site.assets.url('icon.svg')} />

@@ -31,7 +31,10 @@ export class Visits implements PipeTransform<Exchange, Visit> {
 
   transform([request, reply]: Exchange): Visit {
     const parameters = parametersOf(request);
-    const sealed = ENTRANCES.includes(request.routeOptions.url ?? '') ? undefined : parameters.optional('flow');
+    // A flow holds several parameters, so it may be longer than one.
+    const sealed = ENTRANCES.includes(request.routeOptions.url ?? '')
+      ? undefined
+      : parameters.optional('flow', Infinity);
     const flow = sealed === undefined ? TO_ACCOUNT : this.site.flows.open(sealed);
     if (flow) return this.open(request, reply, parameters, flow);
     throw new OAuthError('invalid_request', 'The flow parameter is damaged, or from another server.', {

@@ -10,7 +10,7 @@ const sentMethods = new WeakMap<FastifyRequest, string>();
 
 /**
  * A gateway may pass on its caller's method and body, or announce a body and leave it out. Handling each sub-request
- * as a GET means that no body is parsed, refused or waited for. Call it before the routes are registered.
+ * as a GET with no query means that neither is parsed, refused or waited for. Call it before the routes are registered.
  */
 export function acceptAnySubRequest(fastify: FastifyInstance): void {
   for (const method of METHODS) if (!fastify.supportedMethods.includes(method)) fastify.addHttpMethod(method);
@@ -18,6 +18,7 @@ export function acceptAnySubRequest(fastify: FastifyInstance): void {
     if (request.url.startsWith('/check/')) {
       sentMethods.set(request, request.method);
       request.raw.method = 'GET';
+      request.raw.url = pathOf(request);
     }
     done();
   });

@@ -1,6 +1,7 @@
 import { Body, Controller } from '@nestjs/common';
 import { Configuration } from '../../../domain/provisioning/configuration/configuration.js';
 import type { Change, Fields, Plan, Section } from '../../../domain/provisioning/configuration/plan.js';
+import { MAX_CONFIGURATION_BYTES } from '../../../domain/provisioning/configuration/plan.js';
 import { MAX_ENTRIES } from '../../../domain/provisioning/configuration/shapes.js';
 import {
   count,
@@ -13,6 +14,7 @@ import {
   OutputField,
 } from '../../../platform/input/fields.js';
 import { parseInput } from '../../../platform/input/parse.js';
+import { TakesJson } from '../../authentication/body.js';
 import { Reads } from '../routes.js';
 import { View } from '../view.js';
 import { Runs } from './runs.js';
@@ -54,6 +56,7 @@ export class ConfigurationController {
   }
 
   @Runs('apply', 'Make the server match a configuration. One that is refused changes nothing', ApplyInput, PlanView)
+  @TakesJson(MAX_CONFIGURATION_BYTES)
   apply(@Body() body: unknown): Promise<PlanView> {
     // Entries are checked one by one, so that even one that nests too deep is named by its place.
     const document = isObject(body) && isObject(body.configuration) ? body.configuration : undefined;

@@ -1,4 +1,5 @@
 import { Body, Controller } from '@nestjs/common';
+import { MAX_CONFIGURATION_BYTES } from '../../../domain/provisioning/configuration/plan.js';
 import { IdentityImport } from '../../../domain/provisioning/imports/identity-import.js';
 import {
   IdentityBatchInput,
@@ -10,6 +11,7 @@ import { SetupImport } from '../../../domain/provisioning/imports/setup-import.j
 import { UserImport } from '../../../domain/provisioning/imports/user-import.js';
 import { count, flag, listOf, OutputField, record, text } from '../../../platform/input/fields.js';
 import { parseInput } from '../../../platform/input/parse.js';
+import { TakesJson } from '../../authentication/body.js';
 import { View } from '../view.js';
 import { Runs } from './runs.js';
 
@@ -46,6 +48,7 @@ export class ImportsController {
     SetupImportInput,
     ImportResultView,
   )
+  @TakesJson(MAX_CONFIGURATION_BYTES)
   setup(@Body() body: unknown): Promise<ImportResultView> {
     return this.setupImport.run(parseInput(SetupImportInput, body));
   }
