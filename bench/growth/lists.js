@@ -6,7 +6,7 @@ const DAY = 86_400_000;
 
 /** Each has a `name`, a `path` and a `query`, and `finds`: how many items the answer must hold, where that is fixed. */
 export function listsOf(size, landmarks) {
-  const { group, webhook, filledAt } = landmarks;
+  const { group, webhook, scim: source, filledAt } = landmarks;
   const late = size * 0.9;
   const [user, username] = [idAt(late, size), usernameAt(late)];
   const after = (key) => Buffer.from(`>${key}`).toString('base64url');
@@ -42,6 +42,7 @@ export function listsOf(size, landmarks) {
     admin('Consents of a person', `/users/${user}/consents`, {}, 1),
     admin('Factors of a person', `/users/${user}/factors`, {}, 0),
     admin('Identities of a person', `/users/${user}/identities`, {}, 0),
+    admin('Memberships of a person', `/users/${user}/memberships`, {}),
     admin('Authorizations', '/authorizations', {}),
     admin('Authorizations, a late page', '/authorizations', { cursor: after(user) }, PAGE),
     admin('Authorizations, a search', '/authorizations', { q: 'zz' }, 0),
@@ -75,6 +76,7 @@ export function listsOf(size, landmarks) {
     ...[...small, 'scim-connections', 'trusted-issuers', 'webhooks', 'clients/crowded/secrets'].map((name) =>
       admin(`/${name}`, `/${name}`, {}),
     ),
+    admin('What a source left out', `/connections/${source}/left-out`, {}, 0),
     admin('Clients, a search', '/clients', { q: 'quiet' }, 1),
     admin('Groups, a search', '/groups', { q: 'every' }, 1),
     admin('Counts of the overview', '/stats', { period: 'month' }),

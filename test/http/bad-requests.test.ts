@@ -431,7 +431,9 @@ const SCIM = {
   'GET /scim/v2/Schemas/{id}': discovery({ id: USER }),
   'GET /scim/v2/Me': discovery({}, 501),
   'POST /scim/v2/Bulk': discovery({}, 501),
-  'POST /scim/v2/.search': discovery({}, 501),
+  'POST /scim/v2/.search': [
+    () => asScim({ json: { filter: 'meta.created gt "2020-01-01T00:00:00Z"', startIndex: 1, count: 5 } }),
+  ],
 };
 
 test('every route but those of the admin API is in one of these tables', () => {

@@ -1202,7 +1202,7 @@ export interface paths {
     get?: never;
     put?: never;
     /**
-     * Make the server match a configuration, in one transaction
+     * Make the server match a configuration. One that is refused changes nothing
      * @description Needs the scope admin.
      */
     post: operations['Configuration_apply'];
@@ -2881,7 +2881,7 @@ export interface components {
       };
       /** @description Import a person without an optional field that is refused, instead of leaving them out. */
       partial?: boolean;
-      /** @description The fields of a user, and password, password_hash or totp. */
+      /** @description The fields of a user, and password, password_hash, totp or require_verified_email. With no username, the address picks the person. */
       users: {
         [key: string]: unknown;
       }[];
@@ -2890,12 +2890,13 @@ export interface components {
       created: number;
       updated: number;
       unchanged: number;
-      /** @description A refused record was left out. The others were not held up by it. */
+      /** @description A refused record was left out. The others were not held up by it. A looser one is here with less protection than it asked for. */
       problems: {
         collection?: string;
         index?: number;
         message?: string;
         refused?: boolean;
+        looser?: boolean;
       }[];
     };
     SetupImportInput: {
@@ -2928,6 +2929,7 @@ export interface components {
         user_id?: string;
         connection_id?: string;
         subject?: string;
+        username?: string;
       }[];
     };
     /** @description RFC 9457. */

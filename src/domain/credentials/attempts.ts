@@ -4,7 +4,6 @@ import { Clock, SECOND } from '../../platform/clock.js';
 import { Config } from '../../platform/config/config.js';
 import { randomId } from '../../platform/crypto/secrets.js';
 import { Database } from '../../platform/database/database.js';
-import { SharedCommit } from '../../platform/database/shared-commit.js';
 import { extend } from '../../platform/extend.js';
 import { Attempt } from './attempt.entity.js';
 
@@ -31,7 +30,6 @@ export interface AttemptCount {
 @Injectable()
 export class Attempts {
   private readonly rows = this.database.table(Attempt);
-  private readonly commits = new SharedCommit(this.database);
   private lastStamp = 0;
 
   constructor(
@@ -45,20 +43,20 @@ export class Attempts {
     this.lastStamp = Math.max(this.lastStamp + 1, now * 1000);
     const id = this.lastStamp.toString(16).padStart(14, '0') + randomId().slice(0, 12);
     const attempt = extend(origin, { id, state: 'pending' as const, expires_at: now + PENDING_FOR });
-    await this.commits.statement(id, () => this.rows.insert(attempt));
+    await this.rows.insertBatched(attempt);
     return attempt;
   }
 
   async fail(attempt: Attempt): Promise<void> {
     const { id } = attempt;
     const failure = { state: 'failed' as const, expires_at: this.clock.now() + this.config.lockout.duration };
-    const updated = await this.commits.statement(id, () => this.rows.update({ id }, failure));
+    const updated = await this.rows.updateBatched({ id }, failure);
     // It may have been purged while it waited to be judged.
     if (updated === 0) await this.rows.insert({ ...attempt, ...failure });
   }
 
   async drop({ id }: Attempt): Promise<void> {
-    await this.commits.statement(id, () => this.rows.delete({ id }));
+    await this.rows.delete({ id });
   }
 
   /** A count for each filter, by one statement. Nothing is ahead of an attempt that has not begun. */
