@@ -136,6 +136,10 @@ describe('with no body, the media type does not matter', () => {
     bearer = { authorization: `Bearer ${access_token}` };
   });
 
+  test('nor does /userinfo mind JSON that it has no use for', async () => {
+    expect((await post('/userinfo', JSON_TYPE, '{}', bearer)).body).toHaveProperty('sub');
+  });
+
   test.each(['text/plain', 'text/plain;charset=UTF-8', JSON_TYPE, FORM, 'multipart/form-data', 'undefined', ''])(
     'a POST to /userinfo or a DELETE may name %j',
     async (type) => {

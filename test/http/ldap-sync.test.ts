@@ -135,6 +135,13 @@ describe.skipIf(!program('slapd'))('syncing a directory', () => {
     expect(await groupsOf(member)).toEqual([]);
     await branch.sync();
     expect([await groupsOf(member), await groupsOf(added)]).toEqual([[right.name], [wrong.name]]);
+    await branch.change({ group_mappings: [] });
+    await branch.change({ group_mappings: [{ from, to: right.id }] });
+    await branch.sync();
+    expect(await groupsOf(member)).toEqual([right.name]);
+    await branch.change({ ldap: { groups_dn: null } });
+    await branch.sync();
+    expect([await groupsOf(member), await groupsOf(added)]).toEqual([[], [wrong.name]]);
   });
 
   test.each(['(!(employeeType=Gek\\c3\\bcndigt))', '(!(employeeType=Gekündigt))', '(!(employeeType=*k\\C3\\BCn*))'])(

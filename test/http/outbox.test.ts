@@ -104,3 +104,20 @@ test('a message that cannot be claimed waits for the next look', async () => {
   await server.drainOutbox();
   expect(channel.begun).toEqual(['message']);
 });
+
+test('a receiver that is down is not raced through its backlog, and gets all of it once it is back', async () => {
+  const receiver = { tries: 0, taken: 0, isDown: true };
+  const enqueue = server.app.get(Outbox).channel(unique('kind'), async () => {
+    receiver.tries++;
+    if (receiver.isDown) throw new Error('503');
+    receiver.taken++;
+  });
+  await enqueue('receiver', ...numbers(300));
+  await eventually(() => receiver.tries >= 20);
+  for (let turn = 0; turn < 40; turn++) await server.runJob('outbox-send');
+  expect(receiver.tries).toBeLessThan(80);
+  receiver.isDown = false;
+  server.clock.advance(MINUTE);
+  await server.drainOutbox();
+  expect(receiver.taken).toBe(300);
+});

@@ -57,6 +57,18 @@ describe('rows as release 0.1.0 writes them', () => {
         detail: expect.stringContaining('grantkeep migrate --finish'),
       });
       expect((await server.admin.delete(memberPath('fed'))).body.detail).toContain(scim.name);
+      const ldap = {
+        preset: 'openldap',
+        urls: ['ldaps://directory.invalid'],
+        users_dn: 'dc=example',
+        users_scope: 'one',
+      };
+      const users = [{ username: 'hashed', password_hash: `{SHA}${Buffer.alloc(20).toString('base64')}` }];
+      for (const { body } of [
+        await server.admin.post('/connections', { type: 'ldap', name: 'Staff', ldap }),
+        await server.admin.post('/imports/users', { source: 'file', users }),
+      ])
+        expect(body.detail).toContain('grantkeep migrate --finish');
       expect((await migrate('--finish')).upgrade_finished).toBe(true);
     });
   }

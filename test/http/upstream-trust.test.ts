@@ -209,6 +209,44 @@ test.each([{ 'www-authenticate': 'Bearer error="invalid_token"' }, {}])(
   },
 );
 
+describe('an address that a provider has given stays its word', () => {
+  test.each(['a partial answer', 'an address outside its domains'])('after %s', async (detour) => {
+    const connection = await upstream.connect({ domains: ['globex.example', 'acme.example'] });
+    const account = upstream.addAccount({ email: `${unique('boss')}@acme.example`, email_verified: true });
+    const claims = await claimsAfter(through(connection, account));
+    if (detour === 'a partial answer')
+      upstream.intercept = ({ url }, response) => url === '/me' && response.writeHead(401).end();
+    else account.email = 'boss@elsewhere.example';
+    await claimsAfter(through(connection, account));
+    expect((await server.admin.get(`/users/${claims.sub}/identities`)).body.items[0].owned_fields).toContain('email');
+    await server.admin.patch(`/connections/${connection.id}`, { oidc: { domains: ['globex.example'] } });
+    expect(await userWith(claims)).toMatchObject({ email: claims.email, email_verified: false });
+  });
+});
+
+test('an attribute that a partial answer lacks is cleared, and reported', async () => {
+  const connection = await upstream.connect({ custom_attributes: { known_as: 'name' } });
+  const account = upstream.addAccount({ name: 'Ann' });
+  const claims = await claimsAfter(through(connection, account));
+  expect((await userWith(claims)).attributes).toEqual({ known_as: 'Ann' });
+  upstream.intercept = ({ url }, response) => url === '/me' && response.writeHead(401).end();
+  await claimsAfter(through(connection, account));
+  expect((await userWith(claims)).attributes).toEqual({});
+  expect(await leftOutBy(connection)).toContain('attributes.known_as unknown');
+});
+
+test.each(['switched off', 'replaced by a mapping'])('an imported group is left once importing is %s', async (how) => {
+  const [connection, name] = [await upstream.connect({}, { import_groups: true }), unique('Theirs')];
+  const claims = await claimsAfter(through(connection, upstream.addAccount({ groups: [name] })));
+  expect((await userWith(claims)).groups).toEqual([name]);
+  const mapping = { group_mappings: [{ from: name, to: (await newGroup()).id }] };
+  await server.admin.patch(
+    `/connections/${connection.id}`,
+    how === 'switched off' ? { import_groups: false } : mapping,
+  );
+  expect((await userWith(claims)).groups).toEqual([]);
+});
+
 // The preset insists on a tenant's https issuer, so the claims go to the service that the callback calls.
 describe('Entra ID, whose sub is for one app', () => {
   const issuer = 'https://login.invalid/00000000-0000-0000-0000-000000000000/v2.0';
@@ -230,9 +268,11 @@ describe('Entra ID, whose sub is for one app', () => {
   test('keeps its client id until it has seen everyone’s oid', async () => {
     const [connection, ann] = [await connect(), { sub: 'old', preferred_username: unique('ann') }];
     await arrive(connection, ann);
+    const leaver = await arrive(connection, { sub: 'left', preferred_username: unique('leaver') });
+    await server.admin.patch(`/users/${leaver}`, { enabled: false });
     expect((await switchApp(connection)).body).toMatchObject({
       status: 409,
-      detail: expect.stringContaining('1 of its people'),
+      detail: expect.stringContaining(ann.preferred_username),
     });
     await arrive(connection, { ...ann, oid: unique('oid') });
     expect((await switchApp(connection)).status).toBe(200);

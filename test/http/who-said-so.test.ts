@@ -45,9 +45,31 @@ describe('disabled', () => {
     expect(await here(server, user)).toMatchObject({ enabled: false, disabled_by: ADMIN });
     expect((await server.admin.patch(`/users/${user.id}`, { enabled: true })).body.enabled).toBe(true);
   });
+
+  test('by an admin cannot be undone by deleting the person and sending them again', async () => {
+    const user = await scim.addUser();
+    await fedGroup(scim, user);
+    await disable(user);
+    await scim.expecting(204, 'DELETE', `/Users/${user.id}`);
+    await scim.expecting(404, 'GET', `/Users/${user.id}`);
+    await scim.expecting(409, 'POST', '/Users', { schemas: user.schemas, userName: user.userName });
+    expect(await here(server, user)).toMatchObject({ enabled: false, groups: [] });
+  });
 });
 
 describe('a membership', () => {
+  test('that an import gave passes to the source that comes to feed the group', async () => {
+    const [adopting, username] = [await connectScim(server, { adopt_existing: true }), unique('imported')];
+    const { ours, theirs } = await fedGroup(adopting);
+    const users = [{ username, groups: [ours.id, 'Imported only'] }];
+    expect((await server.admin.post('/imports/users', { source: 'file', users })).body.created).toBe(1);
+    const user = await adopting.addUser({ userName: username });
+    await adopting.patch(theirs, members('add', user));
+    expect((await here(server, user)).groups).toEqual(['Imported only', ours.name]);
+    await adopting.patch(theirs, members('remove', user));
+    expect((await here(server, user)).groups).toEqual(['Imported only']);
+  });
+
   test('that a source gave cannot be taken by an admin, and one that an admin gave not by the source', async () => {
     const [fed, added] = [await scim.addUser(), await scim.addUser()];
     const { ours, theirs, pathOf } = await fedGroup(scim, fed);
@@ -129,6 +151,26 @@ test('a value that fits SCIM but not a profile is kept for the client, left out 
   expect([user, await here(server, user)]).toMatchObject([fields, { email: null, phone_number: null, name: 'Ann' }]);
   const [{ left_out }] = (await server.admin.get(`/users/${user.id}/identities`)).body.items;
   expect(left_out.map(({ field }) => field)).toEqual(['email', 'phone_number']);
+});
+
+test('an import knows an international address by either spelling, and refuses only that part', async () => {
+  await server.createUser({ email: 'import@xn--bcher-kva.example' });
+  const users = [{ username: unique('one'), email: 'import@bücher.example' }, { username: unique('two') }];
+  const { body } = await server.admin.post('/imports/users', { source: 'file', partial: true, users });
+  expect(body).toMatchObject({ created: 2, problems: [{ index: 0, message: expect.stringContaining('is taken by') }] });
+});
+
+test('the dry run of a set-up knows the groups that it would make, and makes none', async () => {
+  const [name, client_id] = [unique('Planned'), unique('planned')];
+  const clients = [{ client_id, grant_types: ['client_credentials'], allowed_groups: [name] }];
+  const { body } = await server.admin.post('/imports/setup', {
+    source: 'file',
+    dry_run: true,
+    groups: [{ name }],
+    clients,
+  });
+  expect(body).toMatchObject({ created: 2, problems: [] });
+  expect((await server.admin.get(`/clients/${client_id}`)).status).toBe(404);
 });
 
 describe('an address in an international domain', () => {

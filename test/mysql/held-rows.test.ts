@@ -9,6 +9,7 @@ import { LastUse } from '../../src/platform/usage/last-use.entity.js';
 import { unique } from '../support/api.js';
 import { outcome, OWN, redeem, signedInBrowser, times } from '../support/exchanges.js';
 import { eventually } from '../support/processes.js';
+import { connectScim, refs } from '../support/scim.js';
 import { useServer } from '../support/server.js';
 
 const server = useServer({ GRANTKEEP_LOG_LEVEL: 'silent' });
@@ -170,4 +171,17 @@ test('a row that is merely in demand refuses no one', async () => {
     return id;
   });
   expect(await server.database.select('SELECT id FROM revocations WHERE id IN (?)', [ids])).toHaveLength(400);
+});
+
+test('a held SCIM user takes no more connections than any held row', async () => {
+  const scim = await connectScim(server);
+  const [user, groups] = [await scim.addUser(), []];
+  while (groups.length < HELD) groups.push(await scim.addGroup({ displayName: unique('Team') }));
+  const letGo = await hold('scim_resources', [user.id]);
+  const seen = watchWaiters([user.id]);
+  const adding = groups.map((group) => scim.patch(group, { op: 'add', path: 'members', value: refs(user) }));
+  await eventually(() => seen.turnedAway.has(user.id));
+  await letGo();
+  await Promise.all(adding);
+  expect(seen.most).toBeLessThanOrEqual(MAX_WAITING_CONNECTIONS);
 });

@@ -22,6 +22,7 @@ import { Totp } from './totp.js';
 
 const services = [
   Passwords,
+  PasswordHasher,
   PasswordResets,
   Factors,
   Totp,
@@ -35,7 +36,7 @@ const services = [
 
 @Module({
   imports: [TypeOrmModule.forFeature([Password, Factor, RecoveryCode, Link, ThrottleCount, Attempt]), UsersModule],
-  providers: [PasswordHasher, ImportedFactors, Letters, Notices, Attempts, AttemptLimiter, ...services],
+  providers: [ImportedFactors, Letters, Notices, Attempts, AttemptLimiter, ...services],
   exports: services,
 })
 export class CredentialsModule {}

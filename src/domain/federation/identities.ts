@@ -47,8 +47,10 @@ export class Identities implements OnModuleInit {
     return this.rows.findOne({ connection_id, lasting_id });
   }
 
-  countWithoutLastingId(connection_id: string): Promise<number> {
-    return this.rows.count({ connection_id, lasting_id: IsNull() });
+  /** As `after`, for those of whom the provider has given no lasting id. */
+  withoutLastingId(connection_id: string, subject: string, take: number): Promise<Identity[]> {
+    const where = { connection_id, subject: MoreThan(subject), lasting_id: IsNull() };
+    return this.rows.find(where, { order: { subject: 'ASC' }, take });
   }
 
   /** The next of a connection's identities, in the order of their subjects. */

@@ -1,14 +1,17 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
 import { InvalidInput } from '../../platform/errors.js';
+import { fittingParts } from '../../platform/input/fitting-parts.js';
 import { parsePatch } from '../../platform/input/parse.js';
 import { toFields, type Person } from '../users/person.js';
-import { UserInput } from '../users/user-input.js';
+import { address, UserInput } from '../users/user-input.js';
 import { Users } from '../users/users.js';
 import type { Connection } from './connection.entity.js';
 import type { LeftOut } from './left-out.js';
 import { isOutsideDomains, outsideDomains } from './own-domains.js';
 import { profileIn, type Report } from './report.js';
+
+const NOT_TOLD = 'has been cleared, because the source gave only a part of its answer';
 
 type Fields = Record<string, unknown>;
 
@@ -32,6 +35,15 @@ export class ProfileScreening {
     if (email && isOutsideDomains(connection, email)) leftOut.push(outsideDomains('email', email));
     if (wanted.username && username !== person?.username && isOutsideDomains(connection, username))
       leftOut.push(outsideDomains('username', username));
+    const lines = fittingParts('address', wanted.address, address);
+    if (lines?.problems.length) {
+      leftOut.push(...lines.problems.map((problem): LeftOut => ({ ...problem, reason: 'invalid' })));
+      wanted.address = Object.keys(lines.kept as object).length > 0 ? lines.kept : null;
+    }
+    for (const [name, value] of Object.entries(report.fields.attributes ?? {})) {
+      if (report.isPartial && value === null && person?.attributes[name] !== undefined)
+        leftOut.push({ field: `attributes.${name}`, reason: 'unknown', message: NOT_TOLD });
+    }
     const changes = without(person ? changedFields(person, wanted) : wanted, leftOut);
     const patch = wellFormedPart(person ? toFields(person) : { username: 'newcomer' }, changes, leftOut);
     for (const field of ['username', 'email']) {

@@ -19,6 +19,8 @@ export interface Report {
   active: boolean;
   /** The source owns each field and attribute that is present. Null says that it has no value. */
   fields: Partial<Pick<User, TextField | 'address'>> & { username: string; attributes?: Record<string, unknown> };
+  /** The source may know more than it has told, so it still owns the fields that are absent. */
+  isPartial?: boolean;
   /** The username is a stand-in, good for a newcomer alone. */
   usernameIsGuess?: boolean;
   /** The source itself vouches for the address. `trust_email` does so for all. */

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { fold } from '../../platform/database/paging.js';
 import { Events } from '../../platform/events/events.js';
 import { Tasks } from '../../platform/tasks/tasks.js';
 import { Upgrade } from '../../platform/upgrade/upgrade.js';
@@ -14,6 +15,7 @@ import { Disabling } from './disabling.js';
 import { Identities } from './identities.js';
 import type { Identity } from './identity.entity.js';
 import { outsideDomains, ownDomains, ownsOutsideAddress } from './own-domains.js';
+import { SourcedGroups } from './sourced-groups.js';
 import { SourcedMemberships } from './sourced-memberships.js';
 
 const PEOPLE_PER_COMMIT = 25;
@@ -41,6 +43,7 @@ export class SourceReview implements OnModuleInit {
     private readonly connections: Connections,
     private readonly identities: Identities,
     private readonly memberships: SourcedMemberships,
+    private readonly groups: SourcedGroups,
     private readonly disabling: Disabling,
     private readonly users: Users,
     private readonly upgrade: Upgrade,
@@ -49,7 +52,7 @@ export class SourceReview implements OnModuleInit {
 
   onModuleInit(): void {
     this.events.on(ConnectionUpdated, async ({ connection_id, before, after }) => {
-      const unmapped = await this.unmappedBy(before, after);
+      const unmapped = [...(await this.unmappedBy(before, after)), ...(await this.noLongerImported(before, after))];
       if (unmapped.length > 0 || !isDeepStrictEqual(ownDomains(before.oidc), ownDomains(after.oidc)))
         await this.begin([{ connection_id, after: '', unmapped, fillsIn: false }]);
     });
@@ -73,6 +76,17 @@ export class SourceReview implements OnModuleInit {
     // A group that has just been deleted is not found, and has no members.
     const { groups } = await this.users.assignable([...new Set(gone.map(({ to }) => to))], []);
     return groups.map(({ id }) => id);
+  }
+
+  /** The groups that a provider has made, and now would not. Other sources soon say so themselves. */
+  private async noLongerImported(before: ConnectionInput, after: ConnectionInput): Promise<string[]> {
+    if (after.type !== 'oidc' || !before.import_groups) return [];
+    const mapped = new Set(after.group_mappings?.map(({ from }) => fold(from)));
+    for (const { from } of before.group_mappings ?? []) mapped.delete(fold(from));
+    if (after.import_groups && mapped.size === 0) return [];
+    return (await this.groups.madeBy(after.id!))
+      .filter(({ external_id }) => !after.import_groups || mapped.has(fold(external_id)))
+      .map(({ group_id }) => group_id);
   }
 
   private async step(review: Review): Promise<Review | undefined> {
@@ -107,6 +121,8 @@ export class SourceReview implements OnModuleInit {
       ...(isOutside && person.email_verified && { email_verified: false }),
     };
     if (Object.keys(patch).length > 0) await this.users.update(person.id, patch);
+    // Should the mapping come back, what the source says must count as news.
+    if (lost.length > 0) await this.identities.update(identity, { digest: '' });
     if (!isOutside) return;
     await this.identities.update(identity, {
       owned_fields: identity.owned_fields.filter((field) => field !== 'email'),

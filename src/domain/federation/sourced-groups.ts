@@ -48,6 +48,10 @@ export class SourcedGroups implements OnModuleInit {
     return this.rows.find({ group_id: In(groupIds) });
   }
 
+  madeBy(connection_id: string): Promise<SourcedGroup[]> {
+    return this.rows.find({ connection_id });
+  }
+
   /** Makes or renames the connection's own group. Where the name is taken, the connection's is added to it. */
   put(connection: Connection<unknown>, { id: external_id, name }: Omit<OutsideGroup, 'keys'>): Promise<Group> {
     const key = { connection_id: connection.id, external_id };

@@ -53,7 +53,8 @@ export class SourcedMemberships implements OnModuleInit {
   }
 
   /** Records that the source gives `wanted` and no others. Gives the ids of the groups that the person then belongs in. */
-  async replace(connection_id: string, person: Person, wanted: string[]): Promise<string[]> {
+  async replace(connection_id: string, before: Person, wanted: string[]): Promise<string[]> {
+    const person = await this.takeOverImported(connection_id, before);
     const given = await this.of(person);
     const recorded = (await this.recordedFor(person.id)).filter((row) => row.connection_id === connection_id);
     const [had, has] = [new Set(recorded.map(({ group_id }) => group_id)), new Set(wanted)];
@@ -66,7 +67,7 @@ export class SourcedMemberships implements OnModuleInit {
     const sourced = new Set(given.map(({ group_id }) => group_id));
     // Otherwise it would look like this source's alone, and go when the source lets go.
     const ours = ofUnknownGiver(person).filter((id) => has.has(id) && !sourced.has(id));
-    await this.users.creditToAdmin(person.id, ours);
+    await this.users.credit([person.id], ours, {});
     return [...new Set([...heldWithout(connection_id, person, given), ...wanted])];
   }
 
@@ -90,6 +91,13 @@ export class SourcedMemberships implements OnModuleInit {
       recorded.map(({ group_id }) => group_id),
     );
     return lost;
+  }
+
+  /** For a source that no longer tells of groups. Gives the ids of those that the person stays in. */
+  async withdrawAll(connection_id: string, person: Person): Promise<string[]> {
+    const recorded = await this.recordedFor(person.id);
+    if (recorded.some((row) => row.connection_id === connection_id)) await this.handOver(connection_id, person.id);
+    return heldWithout(connection_id, person, recorded);
   }
 
   /** For newcomers, or others of whom none of these is recorded. */
@@ -137,6 +145,22 @@ export class SourcedMemberships implements OnModuleInit {
       }
     }
     return deciders;
+  }
+
+  /** An import only copied what was true elsewhere. Once a source decides that group, it is the source's to take back. */
+  private async takeOverImported(connection_id: string, person: Person): Promise<Person> {
+    const imported = person.memberships.filter(({ given_by }) => given_by?.imported).map(({ group_id }) => group_id);
+    const groupIds = [...(await this.deciding(person.id, imported))]
+      .filter(([, source]) => source.id === connection_id)
+      .map(([id]) => id);
+    if (groupIds.length === 0) return person;
+    await this.forget(connection_id, person.id, groupIds);
+    await this.add(connection_id, [{ user_id: person.id, groupIds }]);
+    await this.users.credit([person.id], groupIds, null);
+    const memberships = person.memberships.map((one) =>
+      groupIds.includes(one.group_id) ? { ...one, given_by: null } : one,
+    );
+    return { ...person, memberships };
   }
 
   private async unrecorded(person: Person, recorded: SourcedMembership[]): Promise<SourcedMembership[]> {

@@ -18,7 +18,7 @@ import { Disabling } from './disabling.js';
 import { Identities } from './identities.js';
 import { Identity } from './identity.entity.js';
 import type { LeftOut } from './left-out.js';
-import { ownsOutsideAddress } from './own-domains.js';
+import { isOutsideDomains, ownsOutsideAddress } from './own-domains.js';
 import { ProfileScreening, type Screened } from './profile-screening.js';
 import { heard, profileIn, type Counterparts, type Report } from './report.js';
 import { MAX_GROUPS, SourcedGroups } from './sourced-groups.js';
@@ -93,7 +93,8 @@ export class SourcedPeople implements OnModuleInit {
       await this.identities.add(identity);
       await this.memberships.add(connection.id, [{ user_id: created.id, groupIds: groups.ids }]);
       const person = await this.settleMfa(connection, created, groups);
-      return { person, change: 'created', leftOut: await this.remember(connection, identity, report, leftOut, groups) };
+      const noted = await this.remember(connection, identity, report, person, [...leftOut, ...groups.leftOut]);
+      return { person, change: 'created', leftOut: noted };
     });
   }
 
@@ -133,9 +134,14 @@ export class SourcedPeople implements OnModuleInit {
     });
   }
 
-  delete(connection: Connection<unknown>, { owned_user_id }: Identity): Promise<void> {
+  /** Someone whom an admin has disabled is only cut loose, or the source could bring them back as a newcomer. */
+  delete(connection: Connection<unknown>, identity: Identity): Promise<void> {
     return this.asSource(connection, async () => {
-      if (owned_user_id !== null) await this.users.delete(owned_user_id);
+      const person = identity.owned_user_id === null ? undefined : await this.users.lock(identity.user_id);
+      if (!person) return;
+      if (!(await this.disabling.isByAdmin(person, identity))) return this.users.delete(person.id);
+      await this.users.update(person.id, { groups: await this.memberships.withdrawAll(connection.id, person) });
+      await this.identities.unlink(connection.id, person.id);
     });
   }
 
@@ -149,19 +155,17 @@ export class SourcedPeople implements OnModuleInit {
     const groups =
       report.groups &&
       withinLimit(connection, report.groups, await this.memberships.heldWithout(connection.id, before));
-    if (groups) {
-      const ids = await this.memberships.replace(connection.id, before, groups.ids);
-      if (!isDeepStrictEqual(new Set(ids), new Set(before.groups.map(({ id }) => id)))) changes.groups = ids;
-    } else {
-      await this.memberships.handOver(connection.id, before.id);
-    }
+    const ids = groups
+      ? await this.memberships.replace(connection.id, before, groups.ids)
+      : await this.memberships.withdrawAll(connection.id, before);
+    if (!isDeepStrictEqual(new Set(ids), new Set(before.groups.map(({ id }) => id)))) changes.groups = ids;
     const changed = Object.keys(changes).length > 0;
     const person = await this.settleMfa(
       connection,
       changed ? await this.users.update(before.id, changes) : before,
       groups,
     );
-    const noted = await this.remember(connection, known, report, leftOut, groups);
+    const noted = await this.remember(connection, known, report, person, [...leftOut, ...(groups?.leftOut ?? [])]);
     return { person, change: changed ? 'updated' : 'unchanged', leftOut: noted };
   }
 
@@ -211,17 +215,19 @@ export class SourcedPeople implements OnModuleInit {
     connection: Connection<unknown>,
     identity: Identity,
     report: Report,
-    ofProfile: LeftOut[],
-    groups: Counterparts | undefined,
+    person: Person,
+    leftOut: LeftOut[],
   ): Promise<LeftOut[]> {
-    const leftOut = [...ofProfile, ...(groups?.leftOut ?? [])];
     const news = heard(connection, report);
     // With no digest, the next sync tries again. By then a name may be free, or an admin no longer one.
     if (leftOut.length > 0) news.digest = '';
-    const foreign = leftOut.filter(({ reason }) => reason === 'outside_domains').map(({ field }) => field);
-    news.owned_fields = news.owned_fields.filter(
-      (field) => identity.owned_user_id !== null && !foreign.includes(field),
-    );
+    const fields = new Set([...news.owned_fields, ...(report.isPartial ? identity.owned_fields : [])]);
+    for (const { field, reason } of leftOut) if (reason === 'outside_domains') fields.delete(field);
+    // Whatever it says now, an address that it gave earlier is still its word, and must not come to look like ours.
+    if (identity.owned_fields.includes('email') && person.email !== null && 'email' in report.fields)
+      fields.add('email');
+    if (isOutsideDomains(connection, person.email ?? '')) fields.delete('email');
+    news.owned_fields = identity.owned_user_id === null ? [] : [...fields];
     const { active, owned_fields, digest } = identity;
     if (!isDeepStrictEqual(news, { active, owned_fields, digest })) await this.identities.update(identity, news);
     await this.identities.noteLeftOut(identity, leftOut);

@@ -18,6 +18,7 @@ import { UserImport } from './imports/user-import.js';
 import { UserScreening } from './imports/user-screening.js';
 import { Installation } from './installation.entity.js';
 import { People } from './people.js';
+import { SetupCopy } from './setup-copy.js';
 
 const services = [FirstStart, People, Apps, Configuration, UserImport, SetupImport, IdentityImport];
 
@@ -30,7 +31,7 @@ const services = [FirstStart, People, Apps, Configuration, UserImport, SetupImpo
     CredentialsModule,
     FederationModule,
   ],
-  providers: [Collections, ImportedGroups, SetupRecords, UserScreening, ...services],
+  providers: [Collections, ImportedGroups, SetupCopy, SetupRecords, UserScreening, ...services],
   exports: services,
 })
 export class ProvisioningModule {}

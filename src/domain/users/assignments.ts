@@ -3,8 +3,8 @@ import { In } from 'typeorm';
 import { Database } from '../../platform/database/database.js';
 import { insertMany } from '../../platform/database/insert-many.js';
 import { fold, mapPage, readPage, type Page, type PageRequest } from '../../platform/database/paging.js';
-import { currentActor, type Actor } from '../../platform/request-context.js';
-import { Group, Membership } from './group.entity.js';
+import { currentActor } from '../../platform/request-context.js';
+import { Group, Membership, type Giver } from './group.entity.js';
 import { Groups } from './groups.js';
 import { toPerson, type Person } from './person.js';
 import { Role, UserRole } from './role.entity.js';
@@ -65,8 +65,9 @@ export class Assignments {
     return toPerson(user, groups, [...held.filter(({ group_id }) => wanted.has(group_id)), ...gained], roles);
   }
 
-  async credit(user_id: string, groupIds: string[], given_by: Actor): Promise<void> {
-    if (groupIds.length > 0) await this.memberships.update({ user_id, group_id: In(groupIds) }, { given_by });
+  async credit(userIds: string[], groupIds: string[], given_by: Giver | null): Promise<void> {
+    if (groupIds.length > 0)
+      await this.memberships.update({ user_id: In(userIds), group_id: In(groupIds) }, { given_by });
   }
 
   /** As `replace`, for many users who have none yet. */

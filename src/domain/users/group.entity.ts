@@ -13,10 +13,13 @@ export class Group {
   @Integer() version!: number;
 }
 
+/** An admin, who may have given it only by importing the person. */
+export type Giver = Actor & { imported?: true };
+
 @Entity('memberships')
 export class Membership {
   @Key() user_id!: string;
   @Key() group_id!: string;
   /** The admin who gave it. Null where only sources did, or where release 0.1.0 wrote the row. */
-  @Json({ nullable: true }) given_by!: Actor | null;
+  @Json({ nullable: true }) given_by!: Giver | null;
 }

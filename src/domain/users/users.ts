@@ -15,7 +15,7 @@ import { Clients } from '../clients/clients.js';
 import { currentActor, type Actor } from '../../platform/request-context.js';
 import { keysOf } from './addresses.js';
 import { Assignments } from './assignments.js';
-import type { Group } from './group.entity.js';
+import type { Giver, Group } from './group.entity.js';
 import { profileFrom, toFields, type Person } from './person.js';
 import { MembershipGiven, UserCreated, UserDeleted, UserDisabled, UserRevoked, UserUpdated } from './user-events.js';
 import { UserInput } from './user-input.js';
@@ -176,8 +176,8 @@ export class Users {
   setMembership(id: string, { id: group_id }: Group, isMember: boolean): Promise<void> {
     return this.edit(id, undefined, async ({ groups, memberships }) => {
       const held = memberships.find((membership) => membership.group_id === group_id);
-      if (isMember && held?.given_by === null) {
-        await this.assignments.credit(id, [group_id], currentActor());
+      if (isMember && held && (held.given_by === null || held.given_by.imported)) {
+        await this.assignments.credit([id], [group_id], currentActor());
         await this.events.publish(MembershipGiven, { user_id: id, group_id });
       } else if (isMember !== (held !== undefined)) {
         const others = groups.map((group) => group.id).filter((other) => other !== group_id);
@@ -186,9 +186,9 @@ export class Users {
     });
   }
 
-  /** Records that these memberships, of which nothing was known, are an admin's. Hold the user's row. */
-  creditToAdmin(id: string, groupIds: string[]): Promise<void> {
-    return this.assignments.credit(id, groupIds, {});
+  /** Records who gave these memberships, or with null that only sources did. Hold the users' rows. */
+  credit(ids: string[], groupIds: string[], giver: Giver | null): Promise<void> {
+    return this.assignments.credit(ids, groupIds, giver);
   }
 
   /** Writes what is known about a user and is no part of their profile. Hold their row. */

@@ -9,8 +9,8 @@ import { assertFewParameters, queryIn } from '../../platform/parameters.js';
 import { ACCESS_RULE, type AccessRule } from './access.js';
 import { AdminAccess } from './admin-access.js';
 import { assertScope, readAccessToken } from './bearer.js';
+import { parseBody } from './body.js';
 import { Csrf } from './csrf.js';
-import { openBody } from './form.js';
 import { Freshness } from './freshness.js';
 import { identify } from './identify.js';
 
@@ -63,7 +63,7 @@ export class AccessGuard implements CanActivate {
       case undefined:
         return false;
     }
-    openBody(request);
+    parseBody(request);
     return true;
   }
 

@@ -3,7 +3,7 @@ import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { OAuthError } from '../../platform/oauth-error.js';
 import { Parameters } from '../../platform/parameters.js';
-import { NOT_A_FORM, parseBody } from './body.js';
+import { parseBody } from './body.js';
 
 export const FORM_TYPE = 'application/x-www-form-urlencoded';
 
@@ -26,12 +26,6 @@ export function parametersOf(request: FastifyRequest & { [PARSED]?: Parameters }
   if (posted && request.body !== undefined && !hasForm(request)) throw notAForm();
   if (posted) parseBody(request);
   return (request[PARSED] = new Parameters(posted ? request.body : request.query));
-}
-
-/** Gives a request that the guard has let in the body that its handler expects. */
-export function openBody(request: FastifyRequest): void {
-  if (request.body === NOT_A_FORM) throw notAForm();
-  parseBody(request);
 }
 
 function notAForm(): OAuthError {

@@ -97,7 +97,9 @@ export class UpstreamController {
       linking: provider.id,
     };
     const proofUrl = this.flows.url('/sign-in', proving);
-    return visit.show(<LinkAccountPage provider={provider} proofUrl={proofUrl} mayBeAnother={match.mayBeAnother} />);
+    return visit.show(
+      <LinkAccountPage provider={provider} login={match.login} proofUrl={proofUrl} mayBeAnother={match.mayBeAnother} />,
+    );
   }
 
   private proofOf({ id, epoch }: User, { mfa, signedInAt }: Arrival): Proof {

@@ -14,6 +14,8 @@ const KEEP_TRYING = 3 * DAY;
 const LONGEST_PAUSE = 15 * MINUTE;
 const SENDS_PER_LANE = 4;
 const MAX_SENDS = 256;
+/** After so many in a row the receiver is taken to be down, and its lane waits for each look instead of racing on. */
+const FAILURES_BEFORE_REST = 20;
 const ROWS_PER_LOOK = 100;
 
 export interface Attempt {
@@ -34,7 +36,7 @@ export type Enqueue<Payload> = (lane: string, ...payloads: Payload[]) => Promise
 
 /**
  * Whatever leaves the process is first a row in the caller's transaction, and is then sent at least once. Messages are
- * only ever read from the head of a lane, so the length of a backlog costs nothing.
+ * only ever read from the head of a lane, so the length of a backlog does not slow sending.
  */
 @Injectable()
 export class Outbox implements OnModuleInit, BeforeApplicationShutdown {
@@ -43,6 +45,7 @@ export class Outbox implements OnModuleInit, BeforeApplicationShutdown {
   /** Lanes that may have a message to start, in the order of their turns. */
   private readonly ready = new Set<string>();
   private readonly sending = new Map<string, { lane: string; done: Promise<void> }>();
+  private readonly failedInARow = new Map<string, number>();
   private started = 0;
   private failures = 0;
   private stopping = false;
@@ -150,6 +153,7 @@ export class Outbox implements OnModuleInit, BeforeApplicationShutdown {
         { lane, due_at: LessThanOrEqual(this.clock.now()), id: Not(In(busy)) },
         { order: { due_at: 'ASC' }, take: room, index: ['lane', 'due_at'] },
       );
+      if (due.length + busy.length === 0) this.failedInARow.delete(lane);
       for (const message of due) this.sending.set(message.id, { lane, done: this.deliver(message) });
       await pace();
     }
@@ -160,7 +164,7 @@ export class Outbox implements OnModuleInit, BeforeApplicationShutdown {
     try {
       if (await this.claim(message)) await this.send(message);
       this.sending.delete(message.id);
-      this.wake(message.lane);
+      if ((this.failedInARow.get(message.lane) ?? 0) < FAILURES_BEFORE_REST) this.wake(message.lane);
     } catch (error) {
       // The lane waits for the next look, or a database that takes no writes would be asked without a pause.
       this.sending.delete(message.id);
@@ -179,7 +183,9 @@ export class Outbox implements OnModuleInit, BeforeApplicationShutdown {
     const isLast = this.clock.now() + pause >= give_up_at;
     try {
       await this.channels.get(kind)!.send(this.vault.unseal('outbox', payload) as never, { isLast });
+      this.failedInARow.delete(lane);
     } catch (error) {
+      this.failedInARow.set(lane, (this.failedInARow.get(lane) ?? 0) + 1);
       const facts = { lane, attempt: attempts + 1, error: (error as Error).message };
       this.log.warn(`A delivery failed, ${isLast ? 'for the last time' : 'and will be repeated'}`, facts);
       // A failure of our own database is no attempt, and must not be what ends a message.

@@ -1,17 +1,24 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { In, LessThanOrEqual } from 'typeorm';
 import { Clock, SECOND } from '../clock.js';
 import { randomId } from '../crypto/secrets.js';
 import { Database } from '../database/database.js';
 import { insertMany } from '../database/insert-many.js';
+import { Unavailable } from '../errors.js';
 import { Jobs } from '../jobs.js';
 import { Task } from './task.entity.js';
 
 const ABANDONED_AFTER = 15 * SECOND;
 const TASKS_PER_READ = 100;
-/** Long enough for another process that waits for SQLite's write lock to see it free. */
-const REST_MS = 2;
+
+/** The change that began a task is committed, and the task has been left to a job. */
+export class TaskUnfinished extends Unavailable {
+  constructor(cause: unknown) {
+    super('The change is saved, but has not reached everyone yet. The server carries on with that by itself.', 30, {
+      cause,
+    });
+  }
+}
 
 /** Does a bounded part of the work, in a transaction. Gives what is left to do, or nothing at the end. */
 type Step<State> = (state: State) => Promise<State | undefined>;
@@ -47,9 +54,7 @@ export class Tasks implements OnModuleInit {
         const left = states.length === 1 ? [await step(states[0]!)].filter((state) => state !== undefined) : states;
         const tasks = left.map((state) => ({ id: randomId(), kind, state, due_at: this.nextDue() }));
         await insertMany(this.database, Task, tasks);
-        this.database.afterCommit(tasks, async () => {
-          for (const { id } of tasks) await this.complete(id);
-        });
+        if (tasks.length > 0) this.database.afterCommit(tasks, () => this.completeAll(tasks));
       });
   }
 
@@ -68,9 +73,20 @@ export class Tasks implements OnModuleInit {
     if (failures.length > 0) throw failures[0];
   }
 
-  private async complete(id: string, stopping?: AbortSignal): Promise<void> {
-    do await sleep(REST_MS);
-    while (!stopping?.aborted && (await this.database.transaction(() => this.advance(id))));
+  private async completeAll(tasks: Task[]): Promise<void> {
+    try {
+      await this.database.series(async () => {
+        for (const { id } of tasks) await this.complete(id);
+      });
+    } catch (error) {
+      throw new TaskUnfinished(error);
+    }
+  }
+
+  private complete(id: string, stopping?: AbortSignal): Promise<void> {
+    return this.database.series(async () => {
+      for (let more = true; more && !stopping?.aborted;) more = await this.database.transaction(() => this.advance(id));
+    });
   }
 
   /** The lock lets two nodes share a task. Gives false at its end. */

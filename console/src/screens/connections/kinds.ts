@@ -104,5 +104,5 @@ export const KINDS: Kind[] = [ACTIVE_DIRECTORY, OPENLDAP, ENTRA, GOOGLE, OKTA, O
 
 export function kindOf({ type, ldap, oidc }: Connection): Kind {
   if (type === 'scim') return SCIM;
-  return KINDS.find(({ preset }) => preset === (ldap ?? oidc)?.preset) ?? OPENID;
+  return KINDS.find((kind) => kind.type === type && kind.preset === (ldap ?? oidc)?.preset) ?? OPENID;
 }

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { userId } from '../../../domain/apis/names.js';
-import { fittingParts } from '../../../domain/provisioning/imports/fitting-parts.js';
+import { fittingParts } from '../../../platform/input/fitting-parts.js';
 import { attributes as attributeRule } from '../../../domain/users/user-input.js';
 import type { Remark } from '../actions.js';
 import { connectionId } from './connection-parts.js';

@@ -1,11 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import { Clock } from '../../../platform/clock.js';
-import { fold } from '../../../platform/database/paging.js';
 import { InvalidInput } from '../../../platform/errors.js';
 import { Log } from '../../../platform/log.js';
 import { Semaphore } from '../../../platform/semaphore.js';
 import { Lockouts, type Target } from '../../credentials/lockouts.js';
+import { PasswordHasher } from '../../credentials/password-hasher.js';
 import { Passwords } from '../../credentials/passwords.js';
+import { keysOf } from '../../users/addresses.js';
 import type { User } from '../../users/user.entity.js';
 import { Users } from '../../users/users.js';
 import { Connections } from '../connections.js';
@@ -60,6 +61,7 @@ export class DirectorySignIn {
     private readonly people: SourcedPeople,
     private readonly groups: SourcedGroups,
     private readonly passwords: Passwords,
+    private readonly hasher: PasswordHasher,
     private readonly lockouts: Lockouts,
     private readonly users: Users,
     private readonly clock: Clock,
@@ -85,6 +87,7 @@ export class DirectorySignIn {
 
   private async decide(attempt: Attempt): Promise<Verdict> {
     const { password, known } = attempt;
+    this.hasher.assertRoom();
     const early = attempt.user ? undefined : await this.findStranger(attempt);
     // All of a person's names share one allowance.
     const user = early?.match?.identity ? await this.users.find(early.match.identity.user_id) : attempt.user;
@@ -138,7 +141,8 @@ export class DirectorySignIn {
         );
         if (!person) continue;
         const identity = known ?? (await this.identities.find(connection.id, person.subject));
-        const isSomeoneElse = user && !known && (identity || fold(person.fields.username) !== user.username_key);
+        const isSomeoneElse =
+          user && !known && (identity || !keysOf(person.fields.username).includes(user.username_key));
         if (!isSomeoneElse) return { match: { connection, person, identity }, outage };
       } catch (error) {
         if (!(error instanceof DirectoryUnavailable)) throw error;

@@ -7,6 +7,7 @@ import { Directories } from './directories.js';
 import { DirectoryCheck } from './directory-check.js';
 import { DirectorySignIn } from './directory-sign-in.js';
 import { DirectorySync } from './directory-sync.js';
+import { DirectoryUpgrade } from './directory-upgrade.js';
 import { SyncState } from './sync-state.entity.js';
 import { SyncStates } from './sync-states.js';
 import { SyncWriter } from './sync-writer.js';
@@ -15,7 +16,7 @@ const services = [DirectoryCheck, DirectorySignIn, DirectorySync, SyncStates];
 
 @Module({
   imports: [TypeOrmModule.forFeature([SyncState]), UsersModule, CredentialsModule, FederationModule],
-  providers: [Directories, SyncWriter, ...services],
+  providers: [Directories, DirectoryUpgrade, SyncWriter, ...services],
   exports: services,
 })
 export class LdapModule {}

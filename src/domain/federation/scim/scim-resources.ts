@@ -71,10 +71,9 @@ export class ScimResources {
 
   /** All of the scope's, or those of them that are `among` these. They cannot be deleted until the commit. */
   async ids(scope: Scope, among?: string[]): Promise<string[]> {
-    const test = among ? `r.id IN (${places(among.length)})` : '1 = 1';
-    const { text, parameters } = within(scope, { text: test, parameters: among ?? [] });
-    const lock = among && !this.database.isSqlite ? ' FOR UPDATE' : '';
-    const rows = await this.database.select<{ id: string }>(`SELECT r.id ${text} ORDER BY r.id${lock}`, parameters);
+    if (among) return (await this.lockEach(scope, among)).map(({ id }) => id);
+    const { text, parameters } = within(scope, { text: '1 = 1', parameters: [] });
+    const rows = await this.database.select<{ id: string }>(`SELECT r.id ${text} ORDER BY r.id`, parameters);
     return rows.map(({ id }) => id);
   }
 

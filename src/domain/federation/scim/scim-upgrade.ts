@@ -48,7 +48,7 @@ export class ScimUpgrade implements OnModuleInit {
       const real = assumed.length === 0 ? [] : await this.scimUsers.counterpartsOf(connection_id, person.id);
       const added = assumed.map(({ group_id }) => group_id).filter((id) => !real.includes(id));
       await this.memberships.forget(connection_id, person.id, added);
-      await this.users.creditToAdmin(person.id, added);
+      await this.users.credit([person.id], added, {});
     }
   }
 }

@@ -31,12 +31,11 @@ export function readArrival(settings: UpstreamSettings, { claims, isPartial }: A
   if (preset.tenantClaim && !settings.domains?.includes(textAt(preset.tenantClaim) ?? '')) {
     throw new UpstreamFailure('upstream_tenant_wrong', { tenant: textAt(preset.tenantClaim) });
   }
-  // What a partial answer lacks may well exist, so it is not cleared here.
-  const told = <Value>(entries: [string, Value | null][]): Record<string, Value | null> =>
-    Object.fromEntries(entries.filter(([, value]) => value !== null || !isPartial));
-  const profile = told(PROFILE_FIELDS.map((field) => [field, textAt(names[field])]));
+  // What a partial answer lacks may well exist, so a name stays. An attribute does not: apps decide by those.
+  const said = PROFILE_FIELDS.map((field) => [field, textAt(names[field])] as const);
+  const profile = Object.fromEntries(said.filter(([, value]) => value !== null || !isPartial));
   const custom = Object.entries(settings.custom_attributes ?? {});
-  const attributes = told<unknown>(custom.map(([ours, theirs]) => [ours, claimAt(claims, theirs) ?? null]));
+  const attributes = Object.fromEntries(custom.map(([ours, theirs]) => [ours, claimAt(claims, theirs) ?? null]));
   const username = textAt(names.username) ?? profile.email ?? claims.sub;
   const lastingId = preset.lastingIdClaim && textAt(preset.lastingIdClaim);
   // A missing claim means no groups. To keep the old ones instead would keep access that may have been taken away.
@@ -49,6 +48,7 @@ export function readArrival(settings: UpstreamSettings, { claims, isPartial }: A
       subject: fitted(claims.sub),
       active: true,
       fields: { ...profile, username, attributes },
+      isPartial,
       usernameIsGuess: isPartial && textAt(names.username) === null,
       emailVerified: isTrue(claimAt(claims, names.email_verified)),
     },

@@ -22,6 +22,8 @@ import { UpstreamFailure } from './upstream-failure.js';
 /** An account here that someone seems to be, and must first prove to be theirs. */
 export interface Unproven {
   unproven: User;
+  /** The provider's name or address for them that led to it. */
+  login: string;
   /** Only the name is the same, so they may ask for an account of their own instead. */
   mayBeAnother: boolean;
 }
@@ -59,7 +61,7 @@ export class UpstreamAccounts {
         return { person: await this.admit(provider, arrival, true) };
       if (obstacle) throw obstacle;
       const proven = isVouchedFor(provider, report, namesake) && (await this.addressIsReliable(namesake));
-      if (!proven) return { unproven: namesake, mayBeAnother };
+      if (!proven) return { unproven: namesake, login: sharedLogin(report, namesake), mayBeAnother };
       await this.link(provider, namesIn(arrival), namesake.id);
       return { person: await this.admit(provider, arrival, false) };
     });
@@ -148,6 +150,10 @@ function isVouchedFor({ settings, trust_email }: Provider, { fields, emailVerifi
   const email = fields.email ?? '';
   const trusted = settings.link_domains?.includes(domainOf(email)) === true;
   return trusted && (emailVerified === true || trust_email) && keysOf(email).includes(user.email_key ?? '');
+}
+
+function sharedLogin({ fields: { email, username } }: Report, user: User): string {
+  return email && keysOf(email).some((key) => key === user.email_key || key === user.username_key) ? email : username;
 }
 
 export function namesIn({ report, lastingId }: Arrival): Names {

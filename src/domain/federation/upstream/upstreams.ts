@@ -10,6 +10,7 @@ import { Events } from '../../../platform/events/events.js';
 import { callerNetwork } from '../../credentials/network.js';
 import { Throttle } from '../../credentials/throttle.js';
 import { domainOf } from '../../users/addresses.js';
+import { Users } from '../../users/users.js';
 import { ConnectionUpdated } from '../connection-events.js';
 import { Connections } from '../connections.js';
 import { Identities } from '../identities.js';
@@ -23,6 +24,8 @@ const TIME_AWAY = 30 * MINUTE;
 const CLOCK_TOLERANCE = MINUTE;
 /** Each costs a row. A whole office may share the address. */
 const MAX_DEPARTURES_PER_NETWORK = 5000;
+
+const PEOPLE_PER_READ = 500;
 
 /** What the sign-in is for. */
 export interface Errand {
@@ -53,6 +56,7 @@ export class Upstreams implements OnModuleInit {
     private readonly database: Database,
     private readonly connections: Connections,
     private readonly identities: Identities,
+    private readonly users: Users,
     private readonly client: ProviderClient,
     private readonly throttle: Throttle,
     private readonly vault: Vault,
@@ -103,13 +107,21 @@ export class Upstreams implements OnModuleInit {
   /** Where each app sees another `sub`, a new client id would make strangers of all whose lasting id we lack. */
   private async assertNoOneIsLost(id: string, before: UpstreamSettings, after: UpstreamSettings): Promise<void> {
     if (before.client_id === after.client_id || !presetOf(before).lastingIdClaim) return;
-    const unknown = await this.identities.countWithoutLastingId(id);
-    if (unknown === 0) return;
-    const advice = 'Have them sign in once more through this app, or unlink them';
-    throw new Conflict(
-      'oidc',
-      `client_id cannot be changed yet: the new app would not know ${unknown} of its people. ${advice}`,
-    );
+    for (let subject = ''; ;) {
+      const some = await this.identities.withoutLastingId(id, subject, PEOPLE_PER_READ);
+      if (some.length === 0) return;
+      const people = await this.users.findAll(
+        some.map(({ user_id }) => user_id),
+        [],
+      );
+      const names = people.filter(({ enabled }) => enabled).map(({ username }) => username);
+      if (names.length > 0) {
+        const whom = `people such as ${names.slice(0, 5).join(', ')}`;
+        const advice = 'Have them sign in once more through this app, or disable them';
+        throw new Conflict('oidc', `client_id cannot be changed yet: the new app would not know ${whom}. ${advice}`);
+      }
+      subject = some.at(-1)!.subject;
+    }
   }
 }
 

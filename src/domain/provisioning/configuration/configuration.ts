@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
-import { CacheVersion } from '../../../platform/database/cache-version.entity.js';
 import { Database } from '../../../platform/database/database.js';
 import { InvalidInput, StaleVersion, Unavailable } from '../../../platform/errors.js';
 import { Semaphore } from '../../../platform/semaphore.js';
-import { Collections, TABLES } from './collections.js';
+import { MAX_WAITING, SetupCopy } from '../setup-copy.js';
+import { Collections } from './collections.js';
 import { readDocument } from './entries.js';
 import { Execution, Overtaken } from './execution.js';
 import { SECTIONS, type Fields, type Plan, type Section } from './plan.js';
@@ -17,7 +17,6 @@ export interface ApplyOptions {
   prune?: boolean;
 }
 
-const MAX_WAITING = 20;
 const MAX_PLANS = 20;
 /** An apply that is under way commits more often than this. */
 const QUIET_MS = 500;
@@ -34,24 +33,23 @@ class PartlyApplied extends StaleVersion {
 /** The server's set-up as one document, in and out. */
 @Injectable()
 export class Configuration {
-  /** Each holds a copy of the whole set-up in memory. */
-  private readonly dryRuns = new Semaphore(1, MAX_WAITING);
   private readonly applies = new Semaphore(1, MAX_WAITING);
 
   constructor(
     private readonly database: Database,
     private readonly collections: Collections,
+    private readonly copy: SetupCopy,
   ) {}
 
   async export(): Promise<Record<Section, Fields[]>> {
-    const snapshot = await this.onCopy(() => snapshotOf(this.collections));
+    const snapshot = await this.copy.run(() => snapshotOf(this.collections));
     return Object.fromEntries(SECTIONS.map((section) => [section, [...snapshot[section].values()]])) as never;
   }
 
   /** Nothing is written until a dry run of the whole file has passed. */
   async apply(body: unknown, { dryRun = false, prune = false }: ApplyOptions): Promise<Plan> {
     const plan = (): Promise<Planned> =>
-      this.onCopy(async () => new Planner(this.database, this.collections, await readDocument(body), prune).run());
+      this.copy.run(async () => new Planner(this.database, this.collections, await readDocument(body), prune).run());
     if (dryRun) return (await plan()).plan;
     const execution = new Execution(this.database);
     try {
@@ -92,9 +90,5 @@ export class Configuration {
       earlier = now;
       await sleep(QUIET_MS * (1 + Math.random()));
     }
-  }
-
-  private onCopy<T>(work: () => Promise<T>): Promise<T> {
-    return this.dryRuns.run(() => this.database.dryRun([{ entity: CacheVersion }, ...TABLES], work));
   }
 }

@@ -1,6 +1,7 @@
 import type { Database } from '../../../platform/database/database.js';
 import { VersionRow } from '../../../platform/database/version-row.js';
 import { InvalidInput, NotFound, StaleVersion } from '../../../platform/errors.js';
+import { TaskUnfinished } from '../../../platform/tasks/tasks.js';
 import type { Step } from './planner.js';
 
 /** An apply with no more steps than this is one transaction. */
@@ -32,7 +33,13 @@ export class Execution {
       try {
         for (let next = 0, version = planned + 1; next < steps.length; version++) {
           const some = steps.slice(next, next + STEPS_PER_COMMIT);
-          const taken = await this.database.transaction(() => this.take(some, version, patience));
+          let taken = 0;
+          await this.database
+            .transaction(async () => (taken = await this.take(some, version, patience)))
+            .catch((error: unknown) => {
+              if (error instanceof TaskUnfinished) this.done += taken;
+              throw error;
+            });
           next += taken;
           this.done += taken;
         }

@@ -3,7 +3,7 @@ import type { Database } from '../../../platform/database/database.js';
 import { InvalidInput, type FieldProblem } from '../../../platform/errors.js';
 import { pace } from '../../../platform/pace.js';
 import { mentionsIn, type Mention } from '../../clients/mentions.js';
-import { attempt } from '../rehearsal.js';
+import { attempt } from '../attempt.js';
 import { planOf, type Records, type Snapshot } from './changes.js';
 import type { Collection, Collections } from './collections.js';
 import { problemsOf, type Document, type Entry } from './entries.js';

@@ -1,13 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import { Database } from '../../../platform/database/database.js';
-import { fold } from '../../../platform/database/paging.js';
 import { InvalidInput } from '../../../platform/errors.js';
 import type { Connection } from '../../federation/connection.entity.js';
 import { Connections } from '../../federation/connections.js';
 import { Identities } from '../../federation/identities.js';
 import { holdsAdminRole } from '../../federation/sourced-people.js';
+import { keysOf } from '../../users/addresses.js';
 import { Users } from '../../users/users.js';
-import { attempt } from '../rehearsal.js';
+import { attempt } from '../attempt.js';
 import type { IdentityBatchInput } from './import-input.js';
 import type { ImportResult } from './import-protocol.js';
 import { inSlices } from './in-slices.js';
@@ -51,7 +51,7 @@ export class IdentityImport {
     const person = await this.users.lock(user_id);
     if (!person) throw InvalidInput.of('user_id', 'no one here has their id');
     // The ids of two systems may meet by chance, and the tie would hand a stranger this account.
-    if (username !== undefined && fold(username) !== person.username_key)
+    if (username !== undefined && !keysOf(username).includes(person.username_key))
       throw InvalidInput.of('user_id', 'someone else here has their id');
     if (holdsAdminRole(person)) throw InvalidInput.of('user_id', 'they are an admin here');
     await this.identities.link(key, user_id, connection.type === 'ldap');

@@ -1,7 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { Database } from '../../../platform/database/database.js';
 import type { FieldProblem } from '../../../platform/errors.js';
-import { attempt } from '../rehearsal.js';
+import { attempt } from '../attempt.js';
+import { SetupCopy } from '../setup-copy.js';
 import type { SetupImportInput } from './import-input.js';
 import type { ImportProblem, ImportResult } from './import-protocol.js';
 import { inSlices } from './in-slices.js';
@@ -23,19 +24,23 @@ export class SetupImport {
   constructor(
     private readonly database: Database,
     private readonly records: SetupRecords,
+    private readonly copy: SetupCopy,
   ) {}
 
-  async run(setup: SetupImportInput): Promise<ImportResult> {
-    const { source, dry_run, group_map } = setup;
-    const run: SetupRun = { source, dry_run, group_map, roles: new Set(), scopes: new Set() };
+  run(setup: SetupImportInput): Promise<ImportResult> {
+    return setup.dry_run ? this.copy.run(() => this.addAll(setup)) : this.addAll(setup);
+  }
+
+  private async addAll(setup: SetupImportInput): Promise<ImportResult> {
+    const run: SetupRun = { source: setup.source, group_map: setup.group_map, scopes: new Set() };
     const result: ImportResult = { created: 0, updated: 0, unchanged: 0, problems: [] };
     for (const collection of COLLECTIONS) {
       const add = (record: object): ReturnType<SetupImport['add']> => this.add(collection, record, run);
-      const outcomes = await inSlices(this.database, setup[collection] ?? [], add, { dryRun: dry_run });
+      const outcomes = await inSlices(this.database, setup[collection] ?? [], add);
       for (const [index, { added, problems }] of outcomes.entries()) {
         for (const problem of problems) result.problems.push({ collection, index, ...problem });
         if (added) result[added.outcome]++;
-        for (const name of added?.names ?? []) (collection === 'roles' ? run.roles : run.scopes).add(name);
+        for (const name of added?.scopes ?? []) run.scopes.add(name);
       }
     }
     return result;

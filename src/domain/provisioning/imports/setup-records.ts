@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { InvalidInput } from '../../../platform/errors.js';
 import type { Rule } from '../../../platform/input/fields.js';
+import { fittingParts } from '../../../platform/input/fitting-parts.js';
 import { parseInput } from '../../../platform/input/parse.js';
 import { splitWords } from '../../../platform/parameters.js';
 import { ApiInput, MAX_SCOPES, scopeList } from '../../apis/api-input.js';
@@ -14,7 +15,6 @@ import { Roles } from '../../users/roles.js';
 import { GroupInput, RoleInput, roleList } from '../../users/user-input.js';
 import { Users } from '../../users/users.js';
 import { Apps } from '../apps.js';
-import { fittingParts } from './fitting-parts.js';
 import type { ImportInput } from './import-input.js';
 import { ImportedGroups } from './imported-groups.js';
 
@@ -23,13 +23,12 @@ type Fields = Record<string, unknown>;
 export interface Added {
   outcome: 'created' | 'updated' | 'unchanged';
   remarks: { message: string; looser?: boolean }[];
-  /** The role, or the scopes, that later records may now name. */
-  names?: string[];
+  /** Those that later records may now name. */
+  scopes?: string[];
 }
 
-/** One request, and what its earlier collections brought. After a dry run those are not in the database. */
+/** One request, and what its earlier collections brought. */
 export interface SetupRun extends ImportInput {
-  roles: Set<string>;
   /** A client must not get a namesake that belongs to another API. */
   scopes: Set<string>;
 }
@@ -60,7 +59,7 @@ export class SetupRecords {
     if (isAdminRole(input.name)) throw InvalidInput.of('name', 'would be an admin role, which no import may give');
     const exists = (await this.users.assignable([], [input.name])).roles.length > 0;
     if (!exists) await this.roleStore.create(input);
-    return { outcome: exists ? 'unchanged' : 'created', remarks: [], names: [input.name] };
+    return { outcome: exists ? 'unchanged' : 'created', remarks: [] };
   }
 
   async groups(fields: Fields, run: SetupRun): Promise<Added> {
@@ -68,12 +67,12 @@ export class SetupRecords {
     const input = parseInput(GroupInput, value);
     const { group, complaint } = (await this.groupStore.match(run, [input.name]))(input.name);
     if (complaint) throw InvalidInput.of('name', complaint);
-    const { stored, all } = await this.givable(input.roles, run, remarks);
+    const roles = await this.givable(input.roles, remarks);
     if (!group) {
-      await this.groupStore.create(run.source, { ...input, roles: stored });
+      await this.groupStore.create(run.source, { ...input, roles });
       return { outcome: 'created', remarks };
     }
-    const lacking = all.filter((role) => !group.roles.includes(role));
+    const lacking = roles.filter((role) => !group.roles.includes(role));
     if (lacking.length > 0)
       remarks.push({ message: `is here already, and was not given the roles ${lacking.join(', ')}` });
     if (input.require_mfa && !group.require_mfa) remarks.push(leftLooser(['require_mfa']));
@@ -104,7 +103,7 @@ export class SetupRecords {
     if (!api) await this.apiStore.create({ ...input, scopes });
     else if (missing.length > 0) await this.apiStore.update(api.id, { scopes: [...api.scopes, ...missing] });
     const outcome = !api ? 'created' : missing.length > 0 ? 'updated' : 'unchanged';
-    return { outcome, remarks, names: scopes.map(({ name }) => name) };
+    return { outcome, remarks, scopes: scopes.map(({ name }) => name) };
   }
 
   async clients(fields: Fields, run: SetupRun): Promise<Added> {
@@ -130,9 +129,7 @@ export class SetupRecords {
     for (const scope of asked) {
       if (!isGiven(scope)) remarks.push({ message: `scope ${scope} left out: its API did not get it` });
     }
-    const { stored } = await this.givable(input.roles, run, remarks);
-    const scope = (run.dry_run ? scopes.filter((one) => IDENTITY_SCOPES.has(one)) : scopes).join(' ');
-    await this.apps.create({ ...input, scope, roles: stored });
+    await this.apps.create({ ...input, scope: scopes.join(' '), roles: await this.givable(input.roles, remarks) });
     return { outcome: 'created', remarks };
   }
 
@@ -151,17 +148,12 @@ export class SetupRecords {
     return { outcome: 'unchanged', remarks: lacking.length > 0 ? [leftLooser(lacking)] : [] };
   }
 
-  private async givable(
-    wanted: string[] = [],
-    run: SetupRun,
-    remarks: Added['remarks'],
-  ): Promise<Record<'stored' | 'all', string[]>> {
+  private async givable(wanted: string[] = [], remarks: Added['remarks']): Promise<string[]> {
     const stored = (await this.users.assignable([], wanted)).roles.filter((role) => !isAdminRole(role));
-    const all = wanted.filter((role) => run.roles.has(role) || stored.includes(role));
     for (const role of wanted) {
-      if (!all.includes(role)) remarks.push({ message: `role ${role} left out: it could not be imported` });
+      if (!stored.includes(role)) remarks.push({ message: `role ${role} left out: it could not be imported` });
     }
-    return { stored, all };
+    return wanted.filter((role) => stored.includes(role));
   }
 }
 

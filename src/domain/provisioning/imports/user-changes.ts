@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { fold } from '../../../platform/database/paging.js';
+import { keysOf } from '../../users/addresses.js';
 import type { Person } from '../../users/person.js';
 import type { UserInput } from '../../users/user-input.js';
 
@@ -15,7 +15,7 @@ export function changesTo(person: Person, input: UserInput): Partial<UserInput> 
     if (input[field] !== undefined && input[field] !== person[field]) patch[field] = input[field];
   }
   if (input.email !== undefined) {
-    const moved = fold(input.email) !== person.email_key;
+    const moved = !keysOf(input.email).includes(person.email_key ?? '');
     if (moved) patch.email = input.email;
     if (input.email_verified && (moved || !person.email_verified)) patch.email_verified = true;
   }

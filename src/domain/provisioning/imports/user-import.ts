@@ -4,15 +4,18 @@ import { Database } from '../../../platform/database/database.js';
 import { fold } from '../../../platform/database/paging.js';
 import { Conflict } from '../../../platform/errors.js';
 import { parseInput } from '../../../platform/input/parse.js';
+import { currentActor } from '../../../platform/request-context.js';
+import { Upgrade } from '../../../platform/upgrade/upgrade.js';
 import { isAdminRole } from '../../apis/built-in.js';
 import { Factors } from '../../credentials/factors.js';
+import { parseForeignHash } from '../../credentials/foreign-hash.js';
 import { Passwords, type AcceptedPassword } from '../../credentials/passwords.js';
 import { Totp } from '../../credentials/totp.js';
 import type { Person } from '../../users/person.js';
 import { Roles } from '../../users/roles.js';
 import { GroupInput, type UserInput } from '../../users/user-input.js';
 import { Users } from '../../users/users.js';
-import { attempt } from '../rehearsal.js';
+import { attempt } from '../attempt.js';
 import type { ImportedUser, UserBatchInput } from './import-input.js';
 import { clearPasswordOf, type ImportProblem, type ImportResult } from './import-protocol.js';
 import { ImportedGroups } from './imported-groups.js';
@@ -38,11 +41,14 @@ export class UserImport {
     private readonly passwords: Passwords,
     private readonly factors: Factors,
     private readonly totp: Totp,
+    private readonly upgrade: Upgrade,
   ) {}
 
   async run(batch: UserBatchInput): Promise<ImportResult> {
     const { candidates, problems } = await this.screening.screen(batch);
     const writes = await this.plan(candidates.filter(({ leftAlone }) => !leftAlone));
+    if (writes.some(bringsNewKindOfHash))
+      await this.upgrade.assertFinished('users', 'cannot check SHA-crypt and salted SHA hashes');
     const [newcomers, known] = [writes.filter(({ person }) => !person), writes.filter(({ person }) => person)];
     const unchanged = candidates.length - writes.length;
     const result = { created: newcomers.length, updated: known.length, unchanged, problems };
@@ -102,6 +108,7 @@ export class UserImport {
     return this.database.transaction(async () => {
       const people = await this.users.createAll(writes.map(({ input }) => profileOf(input)));
       people.forEach(assertNoAdmin);
+      await this.markAsImported(people, [...new Set(people.flatMap(({ groups }) => groups.map(({ id }) => id)))]);
       await this.passwords.setFirst(
         writes.flatMap(({ password }, at) => (password ? { user_id: people[at]!.id, password } : [])),
       );
@@ -134,6 +141,18 @@ export class UserImport {
       await this.addApps(id, input);
     }
     if (Object.keys(patch).length > 0) assertNoAdmin(await this.users.update(id, patch));
+    await this.markAsImported(
+      [person],
+      patch.groups?.filter((one) => !person.groups.some(({ id }) => id === one)) ?? [],
+    );
+  }
+
+  private markAsImported(people: Person[], groupIds: string[]): Promise<void> {
+    return this.users.credit(
+      people.map(({ id }) => id),
+      groupIds,
+      { ...currentActor(), imported: true },
+    );
   }
 
   private async addApps(userId: string, { totp = [] }: ImportedUser): Promise<void> {
@@ -150,4 +169,9 @@ function profileOf({ password, password_hash, totp, require_verified_email, ...p
 function assertNoAdmin(person: Person): void {
   if (person.roles.some(isAdminRole))
     throw new Conflict('roles', `${person.username} got a grantkeep: role during the import`);
+}
+
+function bringsNewKindOfHash({ equip, input }: Write): boolean {
+  const kind = equip ? parseForeignHash(input.password_hash ?? '')?.kind : undefined;
+  return kind === 'sha-crypt' || kind === 'digest';
 }

@@ -1,17 +1,17 @@
 import { Injectable } from '@nestjs/common';
 import { Config } from '../../../platform/config/config.js';
-import { fold } from '../../../platform/database/paging.js';
 import { InvalidInput, type FieldProblem } from '../../../platform/errors.js';
 import type { Rule } from '../../../platform/input/fields.js';
+import { fittingParts } from '../../../platform/input/fitting-parts.js';
 import { parseInput } from '../../../platform/input/parse.js';
 import { isAdminRole } from '../../apis/built-in.js';
 import { assertStrong } from '../../credentials/password-policy.js';
 import { Identities } from '../../federation/identities.js';
 import type { Identity } from '../../federation/identity.entity.js';
+import { keysOf } from '../../users/addresses.js';
 import type { Person } from '../../users/person.js';
 import { address, attributes, groupList, roleList } from '../../users/user-input.js';
 import { Users } from '../../users/users.js';
-import { fittingParts } from './fitting-parts.js';
 import { ImportedUser, totpList, type UserBatchInput } from './import-input.js';
 import { BATCH_LIMITS, clearPasswordOf, type ImportProblem } from './import-protocol.js';
 import { ImportedGroups, type Counterpart } from './imported-groups.js';
@@ -130,7 +130,7 @@ class Findings {
 /** Who holds the ids and names of a batch. */
 class Owners {
   readonly byId: Map<string, Person>;
-  readonly byLogin = new Map<string, Person>();
+  private readonly byLogin = new Map<string, Person>();
   private readonly claimed = new Set<string>();
 
   constructor(
@@ -143,6 +143,10 @@ class Owners {
     }
   }
 
+  holderOf(login: string): Person | undefined {
+    return keysOf(login).flatMap((key) => this.byLogin.get(key) ?? [])[0];
+  }
+
   /** False if an earlier record of the batch has it. */
   claim(kind: 'id' | 'login' | 'person', key: string): boolean {
     return this.claimed.size < this.claimed.add(`${kind} ${key}`).size;
@@ -152,11 +156,11 @@ class Owners {
 /** The username picks the person, or else the address, and an id must agree: the ids of two systems may meet by chance. */
 function identify(record: Candidate, owners: Owners, findings: Findings): void {
   const { index, input } = record;
-  const key = fold(input.username);
-  const holder = owners.byLogin.get(key);
+  const key = oneKeyOf(input.username);
+  const holder = owners.holderOf(input.username);
   const refuse = (field: string, message: string): void => findings.refuse(index, { field, message });
   if (!owners.claim('login', key)) return refuse('username', 'is in an earlier record too');
-  if (holder && holder.username_key !== key && !record.byAddress)
+  if (holder && oneKeyOf(holder.username) !== key && !record.byAddress)
     return refuse('username', `is the mail address of ${holder.username}`);
   if (input.id !== undefined && holder?.id !== input.id) {
     const other = owners.byId.get(input.id);
@@ -167,15 +171,20 @@ function identify(record: Candidate, owners: Owners, findings: Findings): void {
   }
   if (holder && !owners.claim('person', holder.id)) return refuse('username', 'is in an earlier record too');
   record.person = holder;
-  const emailKey = input.email === undefined ? key : fold(input.email);
+  const emailKey = input.email === undefined ? key : oneKeyOf(input.email);
   if (emailKey === key) return;
-  const other = owners.byLogin.get(emailKey);
+  const other = owners.holderOf(input.email!);
   if (other ? other === holder : owners.claim('login', emailKey)) return;
   findings.drop(index, {
     field: 'email',
     message: other ? `is taken by ${other.username}` : 'is in an earlier record too',
   });
   delete input.email;
+}
+
+/** The same for both spellings of an international address. */
+function oneKeyOf(login: string): string {
+  return keysOf(login).sort()[0]!;
 }
 
 function disableUnverified({ index, input, person }: Candidate, findings: Findings): void {

@@ -2,7 +2,7 @@ import { Controller, Param } from '@nestjs/common';
 import { SourcedMemberships } from '../../../domain/federation/sourced-memberships.js';
 import { Users } from '../../../domain/users/users.js';
 import { fold, matches, pageOf, type Page } from '../../../platform/database/paging.js';
-import { listOf, OutputField, text } from '../../../platform/input/fields.js';
+import { flag, listOf, OutputField, text } from '../../../platform/input/fields.js';
 import type { Actor } from '../../../platform/request-context.js';
 import { actor } from '../actor-view.js';
 import { Queried, type ListQuery } from '../listing.js';
@@ -15,6 +15,7 @@ class MembershipView {
   @OutputField(text(200), 'Of the group.') name!: string;
   @OutputField(listOf(actor, 51), 'An admin, sources, or both. It lasts while any of them stands by it.')
   given_by!: Actor[];
+  @OutputField(flag, 'An import gave it, so a source takes it over once it decides this group.') imported!: boolean;
 }
 
 @Controller('admin/v1/users/:id/memberships')
@@ -35,8 +36,9 @@ export class MembershipsController {
         const sources = sourced
           .filter((row) => row.group_id === group_id)
           .map(({ connection_id }) => ({ connection_id }));
-        const admin = admins.get(group_id) ?? (sources.length === 0 ? {} : undefined);
-        return { group_id, name, given_by: admin ? [admin, ...sources] : sources };
+        const giver = admins.get(group_id);
+        const { imported = false, ...admin } = giver ?? {};
+        return { group_id, name, given_by: giver || sources.length === 0 ? [admin, ...sources] : sources, imported };
       });
     return pageOf(views, query, ({ name }) => fold(name));
   }

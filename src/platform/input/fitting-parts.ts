@@ -1,5 +1,5 @@
-import type { FieldProblem } from '../../../platform/errors.js';
-import { isObject, type Rule } from '../../../platform/input/fields.js';
+import type { FieldProblem } from '../errors.js';
+import { isObject, type Rule } from './fields.js';
 
 const MAX_NAMED = 5;
 
