@@ -69,7 +69,7 @@ function tellRoutesTheirRules(app: INestApplication): void {
 }
 
 function misfit(kind: Kind, { type }: BodyRule, done: Done): void {
-  // Whoever asks for the form refuses it, in a way that the admin can look up.
+  // The guard refuses it, in a way that the admin can look up.
   if (type === 'form' && kind === 'json') return done(null, NOT_A_FORM);
   const advice = {
     form: `Send the parameters as ${FORM_TYPE}.`,

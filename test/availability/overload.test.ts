@@ -35,8 +35,11 @@ const introspect = () => server.asClient(client, '/introspect', { token });
 function holdDatabase() {
   let release;
   const released = new Promise((resolve) => (release = resolve));
+  const { pool } = server.database;
+  const query = pool.query.bind(pool);
+  const held = vi.spyOn(pool, 'query').mockImplementation((...statement) => released.then(() => query(...statement)));
   void server.database.transaction(() => released);
-  onTestFinished(release);
+  onTestFinished(() => (release(), held.mockRestore()));
   return release;
 }
 

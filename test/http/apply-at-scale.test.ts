@@ -3,6 +3,7 @@ import { Clients } from '../../src/domain/clients/clients.js';
 import { Apps } from '../../src/domain/provisioning/apps.js';
 import { TABLES } from '../../src/domain/provisioning/configuration/collections.js';
 import { Configuration } from '../../src/domain/provisioning/configuration/configuration.js';
+import { SetupCopy } from '../../src/domain/provisioning/setup-copy.js';
 import { Execution, STEPS_PER_COMMIT } from '../../src/domain/provisioning/configuration/execution.js';
 import { Groups } from '../../src/domain/users/groups.js';
 import { Roles } from '../../src/domain/users/roles.js';
@@ -263,7 +264,7 @@ describe('a real apply', () => {
 
   test('on two nodes at once makes each change once', async () => {
     const { database, collections } = server.app.get(Configuration);
-    const nodes = [1, 2].map(() => new Configuration(database, collections));
+    const nodes = [1, 2].map(() => new Configuration(database, collections, new SetupCopy(database)));
     await apply({ roles: named('role', MANY) });
     const events = await countEvents(server);
     const file = { roles: named('role', MANY, () => ({ description: 'New' })) };

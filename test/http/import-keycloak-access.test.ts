@@ -373,7 +373,7 @@ describe('who gets in, and with what, after a realm is imported', () => {
       };
       const [small, large] = [await measure(30), await measure(120)];
       expect(large.statements).toBeLessThan(5 * small.statements);
-      expect(large.most).toBeGreaterThan(0);
+      expect(large.most > 0, 'only a real run writes').toBe(flags.length === 0);
       expect(large.most).toBeLessThanOrEqual(25);
     },
   );

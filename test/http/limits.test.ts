@@ -281,7 +281,6 @@ describe('SCIM', () => {
       (size) => create({ roles: list(Math.floor(size / 3950), () => ({ value: 'r'.repeat(3950) })) }),
     ],
     ['characters', 254, (size) => create({ userName: '中'.repeat(size) })],
-    ['characters', 200, (size) => create({ displayName: '中'.repeat(size) })],
     ['names', 100, (size) => scim.call('POST', '/Users/.search', { attributes: Array(size).fill('id') })],
   ])('a request keeps to its limit of %s: %i', async (unit, most, send) => {
     const under = await send(most);

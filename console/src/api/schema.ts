@@ -2505,6 +2505,8 @@ export interface components {
         client_id?: string;
         connection_id?: string;
       }[];
+      /** @description An import gave it, so a source takes it over once it decides this group. */
+      imported: boolean;
     };
     ConnectionTest: {
       /** @description Whether every host passed every step. */

@@ -80,7 +80,10 @@ export class SourcedPeople implements OnModuleInit {
     return this.asSource(connection, async () => {
       const { patch, leftOut } = await this.screening.screen(connection, report);
       const unnamed = leftOut.find(({ field }) => field === 'username');
-      if (unnamed && !spareName) throw InvalidInput.of('username', unnamed.message);
+      if (unnamed && !spareName) {
+        const { reason, message } = unnamed;
+        throw reason === 'taken' ? new Conflict('username', message) : InvalidInput.of('username', message);
+      }
       const username = patch.username ?? spareName!(patch.email as string | undefined);
       const groups = withinLimit(connection, report.groups ?? { ids: [], leftOut: [] }, []);
       const input = parsePatch(UserInput, {}, { ...patch, username, enabled: report.active, groups: groups.ids });

@@ -9,8 +9,9 @@ import { assertFewParameters, queryIn } from '../../platform/parameters.js';
 import { ACCESS_RULE, type AccessRule } from './access.js';
 import { AdminAccess } from './admin-access.js';
 import { assertScope, readAccessToken } from './bearer.js';
-import { parseBody } from './body.js';
+import { NOT_A_FORM, parseBody } from './body.js';
 import { Csrf } from './csrf.js';
+import { notAForm } from './form.js';
 import { Freshness } from './freshness.js';
 import { identify } from './identify.js';
 
@@ -63,6 +64,8 @@ export class AccessGuard implements CanActivate {
       case undefined:
         return false;
     }
+    // A bearer's form is only one more place for the token, so JSON there does no harm.
+    if (request.body === NOT_A_FORM && rule.caller !== 'bearer') throw notAForm();
     parseBody(request);
     return true;
   }

@@ -28,7 +28,7 @@ export function parametersOf(request: FastifyRequest & { [PARSED]?: Parameters }
   return (request[PARSED] = new Parameters(posted ? request.body : request.query));
 }
 
-function notAForm(): OAuthError {
+export function notAForm(): OAuthError {
   return new OAuthError('invalid_request', `Send the parameters as ${FORM_TYPE}.`, { reason: 'not_a_form' });
 }
 

@@ -23,7 +23,12 @@ function read({ kind, name, at, client_id = '', webhook_id = '', connection_id =
       return { text, label: 'Upgrade unfinished', tone: 'warn', when: 'Checked' };
     }
     case 'parts_left_out':
-      return { to: path`/connections/${connection_id}/left-out`, label: 'Fields left out', tone: 'warn', when: 'Last' };
+      return {
+        to: path`/connections/${connection_id}/left-out`,
+        label: 'Fields left out',
+        tone: 'warn',
+        when: 'Most recently',
+      };
     case 'webhook_failing':
       return { to: path`/webhooks/${webhook_id}`, label: 'Webhook failing', tone: 'bad', when: 'Began' };
     case 'secret_ending': {
