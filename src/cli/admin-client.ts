@@ -3,7 +3,7 @@ import type { Config } from '../platform/config/config.js';
 import type { Issuer } from '../platform/config/issuer.js';
 import { OperatorError } from '../platform/errors.js';
 import { Outbound } from '../platform/outbound.js';
-import { objectIn, type CallFailed } from '../platform/outbound/call.js';
+import { objectIn, trustAdvice, type CallFailed } from '../platform/outbound/call.js';
 import { knownIssuer, recallServer } from './local-admin.js';
 
 const TIMEOUT_MS = 10_000;
@@ -27,8 +27,10 @@ export async function signInAsAdmin(config: Config): Promise<AdminSignIn> {
   const form = new URLSearchParams({ grant_type: 'client_credentials', client_id: FIRST_ADMIN, client_secret: secret });
   const answer = await new Outbound(config)
     .request(issuer.url('/token'), { source: 'admin', method: 'POST', body: form, timeout: TIMEOUT_MS })
-    .catch(({ summary }: CallFailed) => {
-      throw new OperatorError(`Cannot reach ${issuer.id} (${summary}). Is the server running?`);
+    .catch(({ summary, code }: CallFailed) => {
+      throw new OperatorError(
+        `Cannot reach ${issuer.id} (${summary}).${trustAdvice(code) || ' Is the server running?'}`,
+      );
     });
   const body = objectIn(answer) as { access_token?: string; error_description?: string };
   if (body.access_token) return { issuer, response: { ...body, access_token: body.access_token } };

@@ -93,7 +93,10 @@ describe.skipIf(!hasOpenssl)('an outgoing call', () => {
     test('the company’s CA only when it is named, and only for the names that it certified', async () => {
       network.names = { 'other.example.test': ['127.0.0.1'] };
       expect(await get(at('https', '127.0.0.1'))).toBe('hello');
-      expect(await get(at('https', '127.0.0.1'), { GRANTKEEP_CA_FILE: '' })).toMatch('unable to verify');
+      expect(await get(at('https', '127.0.0.1'), { GRANTKEEP_CA_FILE: '' })).toMatch(
+        /unable to verify.*GRANTKEEP_CA_FILE/,
+      );
+      expect(await get(at('https', 'other.example.test'))).not.toMatch('GRANTKEEP_CA_FILE');
       expect(await get(at('https', 'other.example.test'))).toMatch('does not match');
       expect(await get(at('https', 'third.example.test'), proxied())).toMatch('does not match');
     });

@@ -45,6 +45,14 @@ export class CallFailed extends Error {
   }
 }
 
+const UNKNOWN_CA =
+  /^(DEPTH_ZERO_SELF_SIGNED_CERT|SELF_SIGNED_CERT_IN_CHAIN|UNABLE_TO_VERIFY_LEAF_SIGNATURE|UNABLE_TO_GET_ISSUER_CERT(_LOCALLY)?)$/;
+
+/** A sentence to add, with a space before it, where trusting another CA may mend the fault. Otherwise empty. */
+export function trustAdvice(code: string | undefined): string {
+  return UNKNOWN_CA.test(code ?? '') ? ' If you trust its issuer, put that CA’s certificate in GRANTKEEP_CA_FILE.' : '';
+}
+
 export const PRIVATE_TARGET: Record<Exclude<UrlSource, 'admin'>, string> = {
   webhook: 'leads to a private address. Set GRANTKEEP_ALLOW_PRIVATE_WEBHOOKS=true to allow that',
   stranger: 'leads to a private address. List its host in GRANTKEEP_PRIVATE_HOSTS to allow that',

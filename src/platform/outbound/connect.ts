@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { request, type IncomingMessage } from 'node:http';
 import { connect, isIP, type LookupFunction, type Socket } from 'node:net';
 import { connect as connectTls, type SecureContext } from 'node:tls';
-import { CallFailed } from './call.js';
+import { CallFailed, trustAdvice } from './call.js';
 import { hostOf, portOf } from './hosts.js';
 import type { Route } from './route.js';
 
@@ -96,7 +96,7 @@ export function proxyRefused({ host }: URL, status: number): CallFailed {
 
 function proxyFailed({ host }: URL, error: unknown): CallFailed {
   const { code, message } = error as NodeJS.ErrnoException;
-  return new CallFailed(`The proxy ${host} cannot be used (${code ?? message}).`);
+  return new CallFailed(`The proxy ${host} cannot be used (${code ?? message}).${trustAdvice(code)}`);
 }
 
 /** Never at once: a socket whose `connect` fails within the call would have nobody listening for the error. */

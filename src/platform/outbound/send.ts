@@ -1,6 +1,6 @@
 import { once, setMaxListeners } from 'node:events';
 import type { Config } from '../config/config.js';
-import { CallFailed, type Answer, type Call } from './call.js';
+import { CallFailed, trustAdvice, type Answer, type Call } from './call.js';
 import { Connector } from './connect.js';
 import { exchange } from './exchange.js';
 import { findRoute, type RouteSettings } from './route.js';
@@ -39,5 +39,7 @@ function toFailure(error: unknown): CallFailed {
   if (error instanceof CallFailed) return error;
   // The error for a name whose every address failed has no message.
   const { message, code } = error as NodeJS.ErrnoException;
+  const advice = trustAdvice(code);
+  if (advice) return new CallFailed(`${message.replace(/\.$/, '')}.${advice}`, code);
   return new CallFailed(message || `The call failed (${code}).`, code);
 }
