@@ -8,6 +8,7 @@ import { failed, skipped, type Finding } from './doctor/finding.js';
 import { checkIssuer, DISCOVERY } from './doctor/issuer.js';
 import { activeKeys, checkKeys } from './doctor/keys.js';
 import { checkMail } from './doctor/mail.js';
+import { checkOutgoing } from './doctor/outgoing.js';
 import { checkProxy } from './doctor/proxy.js';
 import { connectToExisting } from './existing-store.js';
 import { knownIssuer } from './local-admin.js';
@@ -38,6 +39,7 @@ async function examine(config: Config, store: DataSource | Error): Promise<Resul
     keys: () => (source ? checkKeys(config, source, clock.now()) : [skipped('It needs the database.')]),
     issuer: async () => checkIssuer(config, discovery, await kids()),
     proxy: () => (answers ? checkProxy(config) : [skipped('It needs the issuer to answer.')]),
+    outgoing: () => checkOutgoing(config),
     clock: () => checkClock(config, source, answers, clock),
     mail: () => checkMail(config),
   };

@@ -93,7 +93,9 @@ describe.skipIf(!hasOpenssl)('in a company with a proxy and a CA of its own', ()
     await server.drainOutbox();
     expect(mailbox.take(email)).toHaveLength(1);
     const GRANTKEEP_SMTP_URL = `${server.settings.GRANTKEEP_SMTP_URL}&tls.minVersion=TLSv1.3`;
-    expect((await diagnose(server, { GRANTKEEP_SMTP_URL })).mail).toMatch(/^ok/);
+    const found = await diagnose(server, { GRANTKEEP_SMTP_URL });
+    expect(found.mail).toMatch(/^ok/);
+    expect(found.outgoing).toMatch('GRANTKEEP_CA_FILE adds 1 trusted certificate.');
     expect((await diagnose(server, { GRANTKEEP_CA_FILE: '' })).mail).toMatch(/^failed.*GRANTKEEP_CA_FILE/);
   });
 
@@ -110,7 +112,7 @@ describe.skipIf(!hasOpenssl)('in a company with a proxy and a CA of its own', ()
   test('the built command takes the CA from .env, and keeps its own server away from the proxy', async () => {
     const { dir } = server.store;
     const settings = { GRANTKEEP_ISSUER: `https://127.0.0.1:${front}`, GRANTKEEP_ADMIN_CLIENT_SECRET: ADMIN_SECRET };
-    expect((await runCli(['token'], settings, dir)).stderr).toMatch('UNABLE_TO_VERIFY');
+    expect((await runCli(['token'], settings, dir)).stderr).toMatch(/UNABLE_TO_VERIFY.*GRANTKEEP_CA_FILE/);
     writeFileSync(join(dir, '.env'), `GRANTKEEP_CA_FILE=${network.authority.caFile}\nhttps_proxy=${network.proxy}\n`);
     expect(await runCli(['token'], settings, dir)).toMatchObject({ status: 0, stdout: expect.stringMatching(/^eyJ/) });
     expect(network.asked).toEqual([]);

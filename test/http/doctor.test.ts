@@ -44,10 +44,25 @@ test('a healthy server passes, and no row changes', async () => {
     'ok keys',
     'ok issuer',
     'ok proxy',
+    'ok outgoing',
     'ok clock',
     'skipped mail',
   ]);
   expect(await dump()).toEqual(before);
+});
+
+test('the outgoing proxy is shown without its password, and is told from the reverse one', async () => {
+  const none = { https_proxy: '', http_proxy: '', HTTPS_PROXY: '', HTTP_PROXY: '' };
+  expect((await doctor(none)).outgoing).toMatch('ok: Calls go out through no proxy. GRANTKEEP_CA_FILE is not set.');
+  const found = await doctor({
+    ...none,
+    HTTPS_PROXY: `app:hunter2@127.0.0.1:${server.port}`,
+    HTTP_PROXY: 'socks5://x',
+  });
+  expect(found.outgoing).toMatch(/^warning: HTTP_PROXY .* ignored/);
+  expect(found.outgoing).toMatch(`https through http://127.0.0.1:${server.port} (HTTPS_PROXY) and by http directly`);
+  expect(found.outgoing).not.toMatch('hunter2');
+  expect(found.proxy).toMatch('No reverse proxy');
 });
 
 describe('database', () => {

@@ -28,7 +28,7 @@ export async function checkProxy(config: Config): Promise<Finding[]> {
   const { hops, address } = plain.body;
   // Grantkeep itself neither speaks TLS nor names its software.
   if (hops === 0 && !issuer.secure && !('server' in plain.headers) && !('via' in plain.headers)) {
-    return [ok('No proxy shows between here and the server.')];
+    return [ok('No reverse proxy shows in front of the server.')];
   }
   return problemsOr(
     `The server sees the address of each caller, and this one as ${String(address)}.`,
