@@ -20,7 +20,8 @@ export async function migrateCommand(options: MigrateOptions): Promise<void> {
   const lines = [...applied.map((name) => `Applied ${name}`), 'The schema is up to date.'];
   if (!upgrade_finished)
     lines.push('Once the last node of the release before has stopped, run: grantkeep migrate --finish');
-  else if (finishes || options.finish) lines.push('The upgrade is finished.');
+  else if (finishes) lines.push('The upgrade is finished.');
+  else if (options.finish) lines.push('There is no upgrade to finish.');
   print(options, { applied, upgrade_finished }, lines.join('\n'));
 }
 

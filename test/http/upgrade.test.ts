@@ -2,6 +2,7 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { engine } from '../promises/store/connection.js';
 import { unique } from '../support/api.js';
 import { runCli } from '../support/cli.js';
+import { command } from '../support/commands.js';
 import { connectScim, here, refs } from '../support/scim.js';
 import { useServer } from '../support/server.js';
 
@@ -78,6 +79,11 @@ describe('rows as release 0.1.0 writes them', () => {
     expect((await server.admin.get('/events?type=upgrade.finished')).body.items).toHaveLength(1);
     expect((await here(server, people.held)).disabled_by).toEqual({ client_id: 'grantkeep-admin' });
     expect((await server.admin.put(memberPath('later'))).status).toBe(204);
+  });
+
+  test('leave nothing for another migrate --finish', async () => {
+    const { stdout } = await command(server, ['migrate', '--finish'], server.settings);
+    expect(stdout).toBe('The schema is up to date.\nThere is no upgrade to finish.\n');
   });
 
   test('let a source switch on only those whom it switched off', async () => {
