@@ -26,7 +26,7 @@ export async function importUsers(path: string, options: ImportUsersOptions): Pr
   const checked = await pass(admin, path, options, ledger).finally(() => ledger.close());
   if (checked.refusals > 0) {
     process.exitCode = 1;
-    const lines = ['grantkeep: The file has faults, so nothing was imported.', ...checked.problemLines()];
+    const lines = ['grantkeep: The file has faults, so nothing was imported.', ...checked.fileLines()];
     if (options.json) print(options, { ...checked.toJSON(), created: 0, updated: 0, unchanged: 0 }, '');
     else console.error(lines.join('\n'));
     return;
@@ -34,7 +34,7 @@ export async function importUsers(path: string, options: ImportUsersOptions): Pr
   const report = options.dryRun ? checked : await pass(admin, path, options);
   // Only where the file or the server changed between the two readings.
   if (report.refusals > 0) process.exitCode = 1;
-  print(options, report, [...report.problemLines(), report.summary(options.dryRun === true)].join('\n'));
+  print(options, report, [...report.fileLines(), report.summary(options.dryRun === true)].join('\n'));
 }
 
 /** With a ledger it checks, and without one it writes. */

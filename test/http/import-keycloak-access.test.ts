@@ -80,6 +80,13 @@ describe('who gets in, and with what, after a realm is imported', () => {
     });
   });
 
+  test('someone who is refused gets no line about their link to a provider', async () => {
+    const { username } = await server.createUser({ password: undefined });
+    const users = [person(username, { federatedIdentities: [{ identityProvider: 'namesakes', userId: 'one' }] })];
+    const { result } = await load({ realm: 'namesakes', identityProviders: [provider('namesakes')], users });
+    expect(result.problems.filter(({ where }) => where === `user ${username}`)).toMatchObject([{ action: 'recreate' }]);
+  });
+
   test('a provider whose first login admitted only existing users makes no one', async () => {
     const loaded = await load({
       realm: 'brokered',
@@ -262,9 +269,9 @@ describe('who gets in, and with what, after a realm is imported', () => {
     });
     expect([Object.keys(many.attributes).length, many.roles.length]).toEqual([100, 200]);
     expect(problemsIn(loaded).map((line) => line.replace(/(g|r){100,}/, '…').replace(/ left out.*/, ''))).toEqual([
+      'role …:',
       'user big: attributes.photo',
       'user big: attributes.scan',
-      'role …:',
       'user many: 2 of the attributes (a100, a101)',
       'user big: address.street_address',
       'user big: groups item …',

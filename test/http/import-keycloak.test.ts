@@ -138,6 +138,37 @@ describe('import keycloak', () => {
     expect(stdout).toContain('\n  client lean, client narrow, client masked, client spa: could not ask');
   });
 
+  test('the printed report advises on no refused record, counts by kind, and says what it assumes', async () => {
+    const { username } = await server.createUser({ password: undefined });
+    const bare = (name) => person(name, { credentials: [], requiredActions: ['CONFIGURE_TOTP'] });
+    const realm = {
+      realm: 'words',
+      rememberMe: false,
+      users: [username, 'lena', 'tia'].map(bare),
+      roles: { realm: [{ name: 'writer' }] },
+      clients: ['wordy', 'x'.repeat(300)].map((clientId) => ({
+        clientId,
+        secret: '**********',
+        directAccessGrantsEnabled: true,
+      })),
+    };
+    const { stdout } = await command(server, ['import', 'keycloak', saved(server, realm), '--dry-run']);
+    const about = (text) => stdout.split('\n').filter((line) => line.includes(text));
+    expect(about(username)).toEqual([expect.stringContaining('left out: username: is taken')]);
+    expect(about('xxx')).toEqual([expect.stringContaining('left out: client_id')]);
+    expect(about('user lena')).toEqual([
+      expect.stringContaining('enrol once you have given them a way to sign in'),
+      '  user lena, user tia: no password in the export. Send them an invitation link',
+    ]);
+    expect(stdout).not.toContain('nothing to do');
+    expect(stdout).toMatch(
+      /Dry run: \d+ to create \(2 people, 1 group, 1 role, 1 client|In all: 2 people, 1 group, 1 role, 1 client/,
+    );
+    for (const key of ['resetPasswordAllowed', 'ssoSessionMaxLifespan', 'microprofile-jwt'])
+      expect(about(key)).toEqual([expect.stringMatching(/The export has no .* assumed$/)]);
+    expect(about('rememberMe')).toEqual([expect.not.stringContaining('assumed')]);
+  });
+
   test('--realm picks one realm of a list, or of several files, wherever its name stands', async () => {
     const realms = ['one', 'two', 'three'].map((realm) => ({ users: [person(`of-${realm}`)], realm }));
     expect(problemsIn(await load([realms]))).toEqual([expect.stringMatching(/--realm .*one, two, three/)]);

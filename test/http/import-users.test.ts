@@ -191,6 +191,25 @@ describe('import users', () => {
     expect(problemsIn(loaded)).toEqual([expect.stringMatching(/comes from the connection directory/)]);
   });
 
+  test('faults are printed in the order of the file and by its columns, apart from notices', async () => {
+    const { id, username } = await server.createUser({ password: undefined });
+    await server.app.get(Identities).link({ connection_id: 'hr', subject: 'one' }, id, true);
+    const rows = ['Login,Mail,Status,Desk', 'o1,nonsense,Active,', `${username},,Active,`, 'o3,,On Leave,'];
+    const path = saved(server, rows.join('\n'));
+    const { stderr } = await command(server, ['import', 'users', path]);
+    expect(stderr.slice(stderr.indexOf('grantkeep: ')).replaceAll(path, '').trim().split('\n')).toEqual(
+      [
+        /The file has faults/,
+        /^:2: column "Mail": /,
+        /^:4: column "Status": "on leave"/,
+        /^$/,
+        /^Notices, which do not stop the import$/,
+        /^ {2}:1: the column "Desk" was not read/,
+        /^ {2}:3: this person comes from the connection hr/,
+      ].map((pattern) => expect.stringMatching(pattern)),
+    );
+  });
+
   test('a group merges with one of ours only by a mapping, and with another source’s not at all', async () => {
     await server.create('/groups', { name: 'Payroll' });
     const csv = 'username,groups\npat,PAYROLL';

@@ -124,7 +124,7 @@ test.each([
   ['username,enabled\na,on leave', /^:2: enabled: "on leave" is neither yes nor no/],
   ['username,email\n,a@example.com', /^:2: username: is required/],
   ['username,id\na,1001.0', /^:2: id: 1001.0 was saved as a number/],
-  ['username,phone\na,4.91512E+12', /^:2: phone_number: .* rounded/],
+  ['username,phone\na,4.91512E+12', /^:2: column "phone": .* rounded/],
   ['{"username":"a"}\n{"password":hunter2}', /^:2: is not a JSON object/],
   ['[{"username":"a"},\n{"username":', /cut short/],
   ['// Staff\n[{"username":"a"}, {"username":"b"}]', /^:1: is not JSON/],
@@ -136,4 +136,8 @@ test.each([
   const { problems } = await read(content);
   expect(problems).toMatch(cause);
   expect(problems).not.toContain('hunter2');
+});
+
+test('a fault that several rows share is said of each', async () => {
+  expect((await read('username,name\nmira\nnoor')).problems).toMatch(/^:2, :3: each has only 1 of/);
 });

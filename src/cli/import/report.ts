@@ -8,12 +8,24 @@ const RESERVE = 1000;
 const MAX_ALIKE = 100;
 const PLACES_SHOWN = 5;
 
+/** What an import counts, in the order of its summary. */
+const KINDS = {
+  people: 'person',
+  groups: 'group',
+  roles: 'role',
+  clients: 'client',
+  APIs: 'API',
+  connections: 'connection',
+};
+export type Kind = keyof typeof KINDS;
+
 interface Line {
   message: string;
   action: Action | undefined;
   places: string[];
   count: number;
   last?: string;
+  refuses?: boolean;
 }
 
 /** What an import did and what it could not do. It stays small however many records have the same fault. */
@@ -23,6 +35,7 @@ export class Report {
   unchanged = 0;
   refusals = 0;
   private readonly byMessage = new Map<string, Line>();
+  private readonly byKind = new Map<string, number>();
   private kept = 0;
   private unlisted = 0;
 
@@ -30,6 +43,8 @@ export class Report {
   refuse(where: string, message: string, action?: Action): void {
     this.refusals++;
     this.remark(where, message, action);
+    const line = this.byMessage.get(message);
+    if (line) line.refuses = true;
   }
 
   remark(where: string, message: string, action?: Action): void {
@@ -50,6 +65,11 @@ export class Report {
     this.unchanged += unchanged;
   }
 
+  /** For records that were taken, whether or not they were here already. */
+  countKind(kind: Kind, count: number): void {
+    this.byKind.set(kind, (this.byKind.get(kind) ?? 0) + count);
+  }
+
   toJSON(): { created: number; updated: number; unchanged: number; problems: (Problem & { action?: Action })[] } {
     const problems: (Problem & { action?: Action })[] = this.lines().flatMap(({ message, action, places, count }) => [
       ...places.map((where) => ({ where, message, action })),
@@ -61,27 +81,62 @@ export class Report {
 
   /** One line for each message, with the first of its places, under the heading of its action if it has one. */
   problemLines(): string[] {
-    const text = this.lines().flatMap(({ message, action, places, count }, at, all) => {
-      const shown = places.slice(0, PLACES_SHOWN);
-      const line = printable(
-        `${shown.join(', ')}${count > shown.length ? ` and ${count - shown.length} more` : ''}: ${message}`,
-      );
+    const text = this.lines().flatMap((one, at, all) => {
+      const [{ action }, line] = [one, textOf(one)];
       if (!action) return line;
       const heading = all[at - 1]?.action === action ? [] : [ACTIONS[action]];
       return [...heading, `  ${line}`, ...(all[at + 1]?.action === action ? [] : [''])];
     });
-    return this.unlisted > 0 ? [...text, `And ${this.unlisted} more problems.`] : text;
+    return [...text, ...this.unlistedLines()];
+  }
+
+  /** For a file that can be corrected: its faults from top to bottom, and apart from them what blocks nothing. */
+  fileLines(): string[] {
+    const lines = this.lines().sort((a, b) => rowOf(a) - rowOf(b));
+    const faults = lines.filter(({ refuses }) => refuses).map(textOf);
+    const notices = lines.filter(({ refuses }) => !refuses).map((line) => `  ${textOf(line)}`);
+    const heading = [...(faults.length > 0 ? [''] : []), 'Notices, which do not stop the import'];
+    return [...faults, ...(notices.length > 0 ? [...heading, ...notices] : []), ...this.unlistedLines()];
   }
 
   summary(dryRun: boolean): string {
     const { created, updated, unchanged } = this;
+    const kinds = Object.entries(KINDS)
+      .flatMap(([many, one]) => {
+        const count = this.byKind.get(many);
+        return count ? `${count} ${count === 1 ? one : many}` : [];
+      })
+      .join(', ');
+    // The server does not say of which kind the records are that it had already.
+    const [ofNew, ofAll] = !kinds
+      ? ['', '']
+      : updated + unchanged === 0
+        ? [` (${kinds})`, '']
+        : ['', ` In all: ${kinds}.`];
     return dryRun
-      ? `Dry run: ${created} to create, ${updated} to update, ${unchanged} unchanged. Nothing was changed.`
-      : `Imported: ${created} created, ${updated} updated, ${unchanged} unchanged.`;
+      ? `Dry run: ${created} to create${ofNew}, ${updated} to update, ${unchanged} unchanged.${ofAll} Nothing was changed.`
+      : `Imported: ${created} created${ofNew}, ${updated} updated, ${unchanged} unchanged.${ofAll}`;
+  }
+
+  private unlistedLines(): string[] {
+    return this.unlisted > 0 ? [`And ${this.unlisted} more problems.`] : [];
   }
 
   private lines(): Line[] {
     const order: (string | undefined)[] = Object.keys(ACTIONS);
     return [...this.byMessage.values()].sort((a, b) => order.indexOf(a.action) - order.indexOf(b.action));
   }
+}
+
+function textOf({ message, places, count }: Line): string {
+  const shown = places.slice(0, PLACES_SHOWN);
+  const more = count > shown.length ? ` and ${count - shown.length} more` : '';
+  // Messages are written for one record.
+  const said = count > 1 ? message.replace(/^(this (?=person )|(?=(is|has|was|looks) ))/, 'each ') : message;
+  return printable(`${shown.join(', ')}${more}: ${said}`);
+}
+
+/** What is said of the whole file comes first. */
+function rowOf({ places }: Line): number {
+  return Number(/(?::|, person )(\d+)$/.exec(places[0] ?? '')?.[1] ?? 0);
 }

@@ -6,12 +6,18 @@ import {
 } from '../../domain/provisioning/imports/import-protocol.js';
 import { InvalidInput, OperatorError } from '../../platform/errors.js';
 import type { AdminApi } from '../admin-api.js';
+import type { Action } from './actions.js';
 import type { Progress } from './progress.js';
 import type { Report } from './report.js';
 
 export interface UserRecord {
   where: string;
   user: Record<string, unknown>;
+  /** Reported only if the server takes the record: advice on a refused one would be applied to a namesake. */
+  remarks?: [Action, string][];
+  /** Puts a message of the server's in the file's own terms. */
+  reword?: (message: string) => string;
+  onRefused?: () => void;
 }
 
 /** The fields that every request of one import shares. */
@@ -22,10 +28,12 @@ export interface ImportSettings {
   partial?: boolean;
 }
 
-type Tell = (where: string, problem: Omit<ImportProblem, 'collection' | 'index'>) => void;
+type Tell = (record: UserRecord, problems: Omit<ImportProblem, 'collection' | 'index'>[]) => void;
 
 /** Leaves room for the settings, under the admin API's limit of 1 MB. */
 const LIMITS = { ...BATCH_LIMITS, bytes: 512 * 1024 };
+/** A batch ends early once so many remarks wait for its answer. */
+const MAX_WAITING = 10_000;
 type Load = typeof LIMITS;
 const MEASURES = Object.keys(LIMITS) as (keyof Load)[];
 
@@ -38,10 +46,15 @@ export async function sendUsers(
   progress: Progress,
 ): Promise<void> {
   // Only a partial import leaves the admin with things to do. Any other is corrected and run again.
-  const tell: Tell = (where, { message, refused, looser }) => {
-    if (!settings.partial) report[refused ? 'refuse' : 'remark'](where, message);
-    else if (refused) report.refuse(where, `left out: ${message}`, 'recreate');
-    else report.remark(where, message, looser ? 'tighten' : 'help_user');
+  const tell: Tell = ({ where, remarks = [], reword, onRefused }, problems) => {
+    const isRefused = problems.some(({ refused }) => refused);
+    if (isRefused) onRefused?.();
+    else for (const [action, message] of remarks) report.remark(where, message, action);
+    for (const { message, refused, looser } of problems) {
+      if (!settings.partial) report[refused ? 'refuse' : 'remark'](where, reword?.(message) ?? message);
+      else if (refused) report.refuse(where, `left out: ${message}`, 'recreate');
+      else if (!isRefused) report.remark(where, message, looser ? 'tighten' : 'help_user');
+    }
   };
   try {
     for await (const batch of batchesOf(records, tell)) {
@@ -50,8 +63,10 @@ export async function sendUsers(
         users: batch.map(({ user }) => user),
       });
       report.count(result);
-      for (const problem of result.problems.toSorted((a, b) => a.index - b.index))
-        tell(batch[problem.index]!.where, problem);
+      if (settings.partial) report.countKind('people', result.created + result.updated + result.unchanged);
+      const problems = batch.map((): ImportProblem[] => []);
+      for (const problem of result.problems) problems[problem.index]!.push(problem);
+      for (const [index, record] of batch.entries()) tell(record, problems[index]!);
       progress.advance(batch.length);
     }
   } catch (error) {
@@ -64,19 +79,24 @@ export async function sendUsers(
 async function* batchesOf(records: AsyncIterable<UserRecord>, tell: Tell): AsyncGenerator<UserRecord[]> {
   let batch: UserRecord[] = [];
   let total: Load | undefined;
+  let waiting = 0;
   for await (const record of records) {
     const fault = faultOf(record.user);
     const load = fault === undefined ? loadOf(record.user) : undefined;
     if (!load || MEASURES.some((measure) => load[measure] > LIMITS[measure])) {
-      tell(record.where, { message: fault ?? 'is too large for one person', refused: true });
+      tell(record, [{ message: fault ?? 'is too large for one person', refused: true }]);
       continue;
     }
-    if (total && MEASURES.some((measure) => total![measure] + load[measure] > LIMITS[measure])) {
+    if (
+      waiting > MAX_WAITING ||
+      (total && MEASURES.some((measure) => total![measure] + load[measure] > LIMITS[measure]))
+    ) {
       yield batch;
-      [batch, total] = [[], undefined];
+      [batch, total, waiting] = [[], undefined, 0];
     }
     for (const measure of MEASURES) load[measure] += total?.[measure] ?? 0;
     total = load;
+    waiting += record.remarks?.length ?? 0;
     batch.push(record);
   }
   if (batch.length > 0) yield batch;

@@ -72,7 +72,12 @@ export function convertClient(client: KeycloakClient, context: Context): Fields 
     ...lifetimesOf(source.realm, client, mayGoOffline, remark),
     ...audiences.scopesFor(client, scopes, visible, remark),
     roles: book.rolesOf(account.holders),
-    claim_mappings: convertMappers(client, scopes, { visible, attributes: source.attributes, isGated }, remark),
+    claim_mappings: convertMappers(
+      client,
+      scopes,
+      { visible, attributes: source.attributes, isGated, assumesScopes: !source.realm.clientScopes },
+      remark,
+    ),
   };
 }
 

@@ -9,6 +9,8 @@ type Json = Record<string, unknown>;
 /** A realm without its people, who are read again when their turn comes. */
 export interface RealmExport {
   realm: Realm;
+  /** The settings that the file lacks, for which `realm` has Keycloak's defaults. */
+  assumed: string[];
   parts: Part[];
   /** By client id, as the file has them. */
   serviceAccounts: Map<string, Json>;
@@ -66,12 +68,14 @@ export async function readExport(
   if (!main && /-users-\d+\.json$/.test(path))
     throw new Unreadable(path, `holds only users. Name ${json.realm}-realm.json too`);
   // A file without clients only adds to a realm, and so says nothing of its settings.
-  const whole = { ...(json.clients ? DEFAULTS : {}), ...settingsIn(json.attributes), ...json };
+  const [defaults, stated] = [json.clients ? DEFAULTS : {}, { ...settingsIn(json.attributes), ...json }];
+  const whole = { ...defaults, ...stated };
   const realm = realmNamed(json.realm)(whole, { where: `realm ${json.realm}`, path: '', remarkOn })!;
   if (realm.enabled === false)
     throw new Unreadable(path, 'is of a disabled realm. To let its people in here, set "enabled" to true');
   return {
     realm,
+    assumed: Object.keys(defaults).filter((key) => !Object.hasOwn(stated, key)),
     parts,
     serviceAccounts: new Map(parts.flatMap(({ tally }) => [...tally.serviceAccounts])),
     attributes: new Set(parts.flatMap(({ tally }) => [...tally.attributes])),

@@ -35,14 +35,20 @@ export class IdentityBook {
   }
 
   /** A pass of its own, once the people exist. */
-  async send(admin: AdminApi, users: AsyncIterable<{ user: KeycloakUser }>, report: Report): Promise<void> {
+  async send(
+    admin: AdminApi,
+    users: AsyncIterable<{ user: KeycloakUser }>,
+    report: Report,
+    isLeftOut: (id: string, username: string) => boolean,
+  ): Promise<void> {
     if (this.connections.length === 0) return;
     const batch: Identity[] = [];
     const flush = async (): Promise<void> => {
       const identities = batch.splice(0);
       const result = await admin.call<ImportResult>('/imports/identities', { identities });
       for (const { index, message } of result.problems) {
-        const { username, connection_id } = identities[index]!;
+        const { user_id, username, connection_id } = identities[index]!;
+        if (isLeftOut(user_id, username)) continue;
         report.remark(`user ${username}`, `link to ${connection_id} left out: ${message}`, 'help_user');
       }
     };

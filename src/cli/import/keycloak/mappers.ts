@@ -53,6 +53,8 @@ interface Context {
   attributes: Set<string>;
   /** Whether a scope is only for the holders of certain roles. */
   isGated: (scope: string) => boolean;
+  /** The export defines no scopes, so Keycloak's own stand in. */
+  assumesScopes: boolean;
 }
 
 /** Keeps each claim where Keycloak put it. */
@@ -73,11 +75,14 @@ export function convertMappers(
       if (complaint) remark('update_app', `mapper "${mapper.name ?? mapper.protocolMapper}" left out: ${complaint}`);
     }
   }
+  const assumption = context.assumesScopes
+    ? '. The export has no clientScopes, so Keycloak’s default ones are assumed'
+    : '';
   for (const { name, protocolMappers = [] } of optional) {
     if (protocolMappers.some((mapper) => convert(mapper, IDENTITY_SCOPES.includes(name), context))) {
       remark(
         'update_app',
-        `claims of the optional scope ${name} left out: a mapping here applies to every request. If the app asks for that scope and reads them, add them to claim_mappings`,
+        `claims of the optional scope ${name} left out: a mapping here applies to every request. If the app asks for that scope and reads them, add them to claim_mappings${assumption}`,
       );
     }
   }

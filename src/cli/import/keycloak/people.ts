@@ -82,8 +82,14 @@ export class People {
           `${kind} credential left out: it cannot be moved. They are ${enrolment}. Until then their password alone is enough for that`,
         );
     }
-    if (needsFactor && lostFactors.length === 0)
-      remark('none', `had yet to set up a second factor. They are ${enrolment}`);
+    if (needsFactor && lostFactors.length === 0) {
+      const hasWayIn = linked.length > 0 || (password && !user.federationLink);
+      const later = `in the group "${this.factorGroup.name}", and enrol once you have given them a way to sign in`;
+      remark(
+        hasWayIn ? 'none' : 'help_user',
+        `had yet to set up a second factor. They are ${hasWayIn ? enrolment : later}`,
+      );
+    }
     this.remarkOnWaysIn(user, linked, remark);
     const groups = this.book.groups.of(user.groups, remark);
     if (this.book.administer([user, ...groups.flatMap(({ holders }) => holders)])) remark('help_user', WAS_ADMIN);
@@ -141,7 +147,7 @@ export class People {
         'is not tied to their directory, so leaving it ends nothing here. They have no password. Connect it with adopt_existing',
       );
     else if (linked.length + lost.length === 0 && !user.credentials?.length)
-      remark('help_user', 'has no password in the export. Send them an invitation link');
+      remark('help_user', 'no password in the export. Send them an invitation link');
   }
 }
 

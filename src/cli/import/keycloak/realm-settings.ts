@@ -10,7 +10,7 @@ const DAY = 86_400;
 const STOCK_ROLES = /^(offline_access|uma_authorization|default-roles-.*)$/;
 
 /** Ours belong to the whole server and are read from its environment, so an import can only say what to set. */
-export function remarkOnSettings({ realm, people }: RealmExport, book: RoleBook, remark: Remark): void {
+export function remarkOnSettings({ realm, people, assumed }: RealmExport, book: RoleBook, remark: Remark): void {
   const lines: Line[] = [
     [
       people === 0,
@@ -25,7 +25,12 @@ export function remarkOnSettings({ realm, people }: RealmExport, book: RoleBook,
     ...lookLines(realm),
     ...eventLines(realm),
   ];
-  for (const [applies, action, message] of lines) if (applies) remark(action, message);
+  for (const [applies, action, message] of lines) {
+    // A line about one setting starts with its key.
+    const key = assumed.find((one) => one === /^\w+/.exec(message)?.[0]);
+    if (applies)
+      remark(action, key ? `${message}. The export has no ${key}, so Keycloak’s default is assumed` : message);
+  }
 }
 
 /** The argument of each rule of the password policy, by the rule's name. */

@@ -96,3 +96,12 @@ export function unknownColumn(header: string): string {
   const name = header.trim().slice(0, 100);
   return `the column "${name}" was not read. To read it, add --column "${name}=FIELD", with a field or attributes.NAME`;
 }
+
+/** A message that starts with one of our fields names the file's column instead, where that is spelled otherwise. */
+export function byColumn(message: string, headers: string[], fields: (string | undefined)[]): string {
+  const at = fields.findIndex((field) => field !== undefined && message.startsWith(`${field}: `));
+  const [field, header] = [fields[at], headers[at]?.trim()];
+  return !field || !header || header === field
+    ? message
+    : `column "${header.slice(0, 100)}"${message.slice(field.length)}`;
+}

@@ -56,7 +56,7 @@ export async function* csvRows({ file, columns, report }: Reading, start: string
         report.remark(where, 'a column that has no name in the header was not read');
         warned = true;
       }
-      yield { where, fields, values: cells };
+      yield { where, headers, fields, values: cells };
     }
   }
 }

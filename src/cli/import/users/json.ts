@@ -43,7 +43,7 @@ function rowMaker({ columns, report }: Reading): (where: string, object: object)
     }
     const problem = columnsProblem(names, fields);
     if (problem) report.refuse(where, problem);
-    return problem ? [] : [{ where, fields, values: Object.values(object) }];
+    return problem ? [] : [{ where, headers: names, fields, values: Object.values(object) }];
   };
 }
 

@@ -1,5 +1,6 @@
 import { readStart, Unreadable } from '../../files/text.js';
 import type { UserRecord } from '../send-users.js';
+import { byColumn } from './columns.js';
 import { csvRows } from './csv.js';
 import { jsonLineRows, jsonListRows } from './json.js';
 import type { Ledger } from './ledger.js';
@@ -14,14 +15,15 @@ const ONE_PASS =
 export async function* readUsers(reading: Reading, ledger?: Ledger): AsyncGenerator<UserRecord> {
   const { file, report } = reading;
   let found = false;
-  for await (const { where, fields, values } of rowsOf(reading, await readStart(file, START_LENGTH))) {
+  for await (const { where, headers, fields, values } of rowsOf(reading, await readStart(file, START_LENGTH))) {
     found = true;
     const { user, complaints } = toUser(fields, values, reading.statuses);
     complaints.push(...(ledger?.repeats(user, where) ?? []));
-    for (const complaint of complaints) report.refuse(where, complaint);
+    const reword = (message: string): string => byColumn(message, headers, fields);
+    for (const complaint of complaints) report.refuse(where, reword(complaint));
     if (fields.includes('password_salt') && /^sha\d+\$/.test(String(user.password_hash)))
       report.remark(where, ONE_PASS);
-    if (complaints.length === 0) yield { where, user };
+    if (complaints.length === 0) yield { where, user, reword };
   }
   if (!found && report.refusals === 0) throw new Unreadable(file.path, 'has no people in it');
 }

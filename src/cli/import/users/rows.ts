@@ -4,6 +4,8 @@ import type { Report } from '../report.js';
 /** One person as the file has them: each value beside the field that it feeds. */
 export interface Row {
   where: string;
+  /** As the file spells them. */
+  headers: string[];
   fields: (string | undefined)[];
   values: unknown[];
 }

@@ -65,7 +65,7 @@ export class UserScreening {
     for (const record of records) {
       identify(record, owners, findings);
       const reason = record.person && whyLeftAlone(record.person, links);
-      if (reason) findings.remark(record.index, `${reason}, so imports leave them as they are`);
+      if (reason) findings.remark(record.index, `this person ${reason}, so imports leave them as they are`);
       else assign(record, counterpartOf, findings);
       if (!reason) disableUnverified(record, findings);
       record.leftAlone = reason !== undefined;
