@@ -4,7 +4,6 @@ import { In } from 'typeorm';
 import { batchesOf } from '../../../platform/batches.js';
 import { Clock } from '../../../platform/clock.js';
 import { sha256 } from '../../../platform/crypto/secrets.js';
-import { places } from '../../../platform/database/conditions.js';
 import { Database } from '../../../platform/database/database.js';
 import { isDuplicateKey } from '../../../platform/database/driver-errors.js';
 import { insertMany } from '../../../platform/database/insert-many.js';
