@@ -1,10 +1,12 @@
 import type { SignedInPerson } from '../domain/sessions/sessions.js';
 import { callerOf } from '../http/authentication/access.js';
 import { ForeignForm } from '../http/authentication/csrf.js';
-import { pathOf } from '../http/authentication/form.js';
 import { SignInNeeded } from '../http/authentication/freshness.js';
+import { AnotherPersonsForm, SHOWN_TO } from '../http/authentication/shown-to.js';
 import { TO_ACCOUNT, type Flow } from '../http/pages/flows.js';
 import { MessagePage } from '../http/pages/message.page.js';
+import { SentAlready } from '../http/pages/repeated-forms.js';
+import { pageOf, unsentOf } from '../http/pages/unsent.js';
 import type { Visit } from '../http/pages/visit.js';
 import type { Failure } from './failure.js';
 
@@ -13,14 +15,26 @@ export function recoveryPage(visit: Visit, error: unknown): string | undefined {
   const { t, site } = visit;
   const flow = interruptedFlow(visit);
   if (error instanceof SignInNeeded) {
-    const loginHint = callerOf<Partial<SignedInPerson>>(visit.request)?.person?.username;
-    const onward = error.afresh ? { ...flow, afresh: true, confirming: true, loginHint } : flow;
-    return visit.redirect(site.flows.url('/sign-in', onward));
+    const { request } = visit;
+    const loginHint = callerOf<Partial<SignedInPerson>>(request)?.person?.username;
+    const isOwnForm = request.method === 'POST' && site.csrf.isOwnForm(request);
+    // The steps of a sign-in pass on the form that they themselves have interrupted.
+    const unsent = flow.unsent ?? (isOwnForm && visit.parameters.has(SHOWN_TO) ? unsentOf(visit) : undefined);
+    const onward = unsent ? { ...flow, unsent } : flow;
+    const again = { afresh: true, confirming: true, loginHint };
+    return visit.redirect(site.flows.url('/sign-in', error.afresh ? { ...onward, ...again } : onward));
   }
+  const tell = (status: number, title: string, text: string, label: string): string =>
+    visit.show(<MessagePage title={title} text={text} way={{ label, url: site.flows.nextUrl(flow) }} />, status);
+  if (error instanceof AnotherPersonsForm) {
+    const text = t('Nothing was changed. Another account has signed in on this browser since that page was opened.');
+    return tell(409, t('That page was for another account'), text, t('Continue'));
+  }
+  if (error instanceof SentAlready)
+    return tell(409, t('This form has been sent already'), t('Nothing more was changed.'), t('Continue'));
   if (!(error instanceof ForeignForm)) return undefined;
   const text = t('Nothing was changed. This can happen when cookies are blocked or have been cleared.');
-  const way = { label: t('Try again'), url: site.flows.nextUrl(flow) };
-  return visit.show(<MessagePage title={t('This form has expired')} text={text} way={way} />, 403);
+  return tell(403, t('This form has expired'), text, t('Try again'));
 }
 
 export function errorPage(visit: Visit, { status, message }: Failure): string {
@@ -52,7 +66,9 @@ export function errorPage(visit: Visit, { status, message }: Failure): string {
 
 /** What to come back to. A form cannot be posted again, so the way leads to the page that holds it. */
 function interruptedFlow({ flow, request }: Visit): Flow {
-  const path = pathOf(request);
-  if (!path.startsWith('/account/') || path === '/account/withdraw') return flow;
-  return flow === TO_ACCOUNT ? { next: request.method === 'GET' ? path : path.split('/', 3).join('/') } : flow;
+  const route = request.routeOptions.url ?? '';
+  if (!/^\/account(\/|$)/.test(route)) return flow;
+  if (request.method === 'GET' && flow.next === route) return flow;
+  const next = pageOf(request, route);
+  return next === TO_ACCOUNT.next && !flow.locales ? TO_ACCOUNT : { next, locales: flow.locales };
 }

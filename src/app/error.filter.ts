@@ -4,6 +4,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Refusals } from '../domain/audit/refusals.js';
 import { ScimError } from '../domain/federation/scim/scim-error.js';
 import { pathOf } from '../http/authentication/form.js';
+import { PAGE_ROUTES } from '../http/pages/page-routes.js';
 import { Visits } from '../http/pages/visits.js';
 import { errorResponse, SCIM_TYPE } from '../http/scim/messages.js';
 import { Throttled, Unavailable } from '../platform/errors.js';
@@ -14,7 +15,6 @@ import { toFailure, type Failure } from './failure.js';
 
 const PROTOCOL_ROUTES =
   /^\/(token|introspect|revoke|jwks|userinfo|par|device_authorization|revocations|check|\.well-known)(\/|$)/;
-const PAGE_ROUTES = /^\/(authorize|sign-in|account|logout|device)(\/|$)/;
 const SCIM_ROUTES = /^\/scim(\/|$)/;
 const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'] as const;
 

@@ -9,6 +9,7 @@ import { RequestMemory } from '../http/health/request-memory.js';
 import { RequestQueue } from '../http/health/request-queue.js';
 import { Lifecycle } from '../http/health/lifecycle.js';
 import { GRACE, OpenConnections } from '../http/health/open-connections.js';
+import { RepeatedForms } from '../http/pages/repeated-forms.js';
 import { FeedHead } from '../http/services/feed-head.js';
 import { Clock } from '../platform/clock.js';
 import type { Config } from '../platform/config/config.js';
@@ -34,6 +35,7 @@ export async function createServer(config: Config, clock: Clock = new Clock()): 
   app.get(RequestMemory).watch(app.getHttpServer());
   receiveBodies(adapter.getInstance(), app);
   app.get(RequestQueue).guard(adapter.getInstance());
+  app.get(RepeatedForms).watch(adapter.getInstance());
   allowBrowserApps(adapter.getInstance(), app.get(Clients));
   app.get(OpenApi).describe(app);
   return app;

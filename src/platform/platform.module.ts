@@ -22,6 +22,8 @@ import { OutboxMessage } from './outbox/outbox-message.entity.js';
 import { Outbox } from './outbox/outbox.js';
 import { ReplayGuard } from './replay/replay-guard.js';
 import { SpentValue } from './replay/spent-value.entity.js';
+import { Submission } from './replay/submission.entity.js';
+import { Submissions } from './replay/submissions.js';
 import { Task } from './tasks/task.entity.js';
 import { Tasks } from './tasks/tasks.js';
 import { UpgradeRecord } from './upgrade/upgrade.entity.js';
@@ -41,7 +43,7 @@ export class PlatformModule {
       { provide: Outbound, useValue: new Outbound(config) },
       { provide: Database, inject: [DataSource], useFactory: openMigrated },
       { provide: Vault, inject: [Config, Database], useFactory: Vault.unlock },
-      ...[Log, Metrics, Jobs, Events, Outbox, Purge, Usage, ReplayGuard, Mailer, Tasks, Upgrade],
+      ...[Log, Metrics, Jobs, Events, Outbox, Purge, Usage, ReplayGuard, Submissions, Mailer, Tasks, Upgrade],
     ];
     return {
       module: PlatformModule,
@@ -50,7 +52,16 @@ export class PlatformModule {
           useFactory: () => ({ ...dataSourceOptions(config), autoLoadEntities: true, toRetry: () => false }),
           dataSourceFactory: (options) => connect(options!),
         }),
-        TypeOrmModule.forFeature([DataKey, CacheVersion, OutboxMessage, LastUse, SpentValue, Task, UpgradeRecord]),
+        TypeOrmModule.forFeature([
+          DataKey,
+          CacheVersion,
+          OutboxMessage,
+          LastUse,
+          SpentValue,
+          Submission,
+          Task,
+          UpgradeRecord,
+        ]),
       ],
       providers,
       exports: providers,

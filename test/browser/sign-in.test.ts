@@ -1,5 +1,6 @@
 import { decodeJwt } from 'jose';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { HOUR } from '../../src/platform/clock.js';
 import { PASSWORD } from '../support/api.js';
 import { AuthenticatorApp } from '../support/authenticator-app.js';
 import { chromiumPath, signInWith, useChromium } from '../support/chromium.js';
@@ -73,6 +74,14 @@ describe.skipIf(!chromiumPath)('in Chromium', () => {
       expect(items.filter(({ remembered }) => remembered)).toHaveLength(1);
     });
 
+    test('is accepted on a page that has been open for hours', async () => {
+      const { user, page } = await withPasskey();
+      await page.goto(server.authorizeUrl(client));
+      server.clock.advance(5 * HOUR);
+      await press(page, 'Use a passkey');
+      expect((await claimsOnArrival(page)).sub).toBe(user.id);
+    });
+
     test('signs in by autofill', async () => {
       const { user, page } = await withPasskey({ autofill: true });
       await begin(page);
@@ -100,6 +109,7 @@ describe.skipIf(!chromiumPath)('in Chromium', () => {
       await tryPasskey();
       await arrival(page);
       const form = Object.fromEntries(new URLSearchParams((await posted).postData()));
+      form.once = 'another showing';
       expect(await (await page.request.post(`${server.url}/sign-in/passkey`, { form })).text()).toContain(
         'not accepted',
       );

@@ -279,6 +279,7 @@ const PAGES = {
       return formOn(page, '/passkey', { passkey: asJson(passkey.get(optionsOn(page))) });
     },
   ],
+  'GET /sign-in/passkey/challenge': [async () => ({ query: { old: optionsOn(await signInPage()).challenge } })],
   'GET /sign-in/factor': [[async () => reload(await server.browser().signIn(guarded)), COSTLY]],
   'POST /sign-in/factor': [
     [async () => formOn(await server.browser().signIn(guarded), '/factor', { code: guarded.app.code(1) }), COSTLY],
@@ -329,6 +330,7 @@ const PAGES = {
   'GET /': [[bare, FEW]],
   'GET /account': [() => signedIn({ done: 'withdrawn' })],
   'POST /account/withdraw': [posting('/account/profile', '/withdraw', { client_id: 'spa' })],
+  'GET /account/launch': [[() => signedIn({}), FEW]],
   'GET /account/profile': [[reloading('/account/profile'), FEW]],
   'POST /account/profile': [[posting('/account/profile', '/profile', { name: 'Mira', locale: 'en' }), MANY]],
   'POST /account/profile/email': [posting('/account/profile', '/email', { email: 'mira@example.org' })],

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { parseSetCookie } from 'cookie';
 import { parse } from 'node-html-parser';
 
@@ -77,16 +78,21 @@ class Page {
     return this.submit('/sign-in', { username, password, ...fields });
   }
 
-  /** Posts the visible form that leads to `route`. `changes` replace its fields; an array repeats one. */
+  /** Posts the visible form that leads to `route`, as if newly shown. `changes` replace its fields; an array repeats one. */
   submit(route, changes = {}, headers = {}) {
-    const form = this.dom
-      .querySelectorAll('form:not([hidden])')
-      .find((one) => one.getAttribute('action').endsWith(route));
+    return this.filledIn(route, changes)(this.agent, headers);
+  }
+
+  /** As `submit`, but gives a function that sends the very same request each time, from this browser or another. */
+  filledIn(route, changes = {}, forms = 'form:not([hidden])') {
+    const form = this.dom.querySelectorAll(forms).find((one) => one.getAttribute('action').endsWith(route));
     if (!form) throw new Error(`No form for ${route} on ${this.url} (${this.status}): ${this.text || this.location}`);
     const kept = fieldsOf(form).filter(([name]) => !(name in changes));
     const changed = Object.entries(changes).flatMap(([name, value]) => [value ?? []].flat().map((one) => [name, one]));
     const body = new URLSearchParams([...kept, ...changed]);
-    return this.agent.open(form.getAttribute('action'), { method: 'POST', body, headers });
+    if (body.has('once') && !('once' in changes)) body.set('once', randomUUID());
+    return (agent = this.agent, headers = {}) =>
+      agent.open(form.getAttribute('action'), { method: 'POST', body, headers });
   }
 }
 

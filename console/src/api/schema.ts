@@ -1933,12 +1933,16 @@ export interface components {
       purpose: 'invitation' | 'password_reset' | 'email_verification';
       /** @description Default: true where there is a mail server and the person has an address. */
       mail?: boolean;
+      /** @description The link ends at this app’s client_uri. */
+      client_id?: string;
     };
     Link: {
       /** @enum {string} */
       purpose: 'invitation' | 'password_reset' | 'email_verification';
       /** @description Default: true where there is a mail server and the person has an address. */
       mail: boolean;
+      /** @description The link ends at this app’s client_uri. */
+      client_id?: string;
       /** @description Only if it was not mailed. Hand it over as you would a password. */
       url?: string;
       /** Format: date-time */

@@ -6,6 +6,8 @@ export class Password {
   @Key() user_id!: string;
   /** A PHC string. */
   @Text() hash!: string;
+  /** Of the passwords before it, newest first. Only as many are kept as the rules ask for. */
+  @Json({ nullable: true }) earlier_hashes!: string[] | null;
   @Integer() changed_at!: number;
 }
 

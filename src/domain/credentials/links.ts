@@ -17,6 +17,9 @@ import { Letters } from './letters.js';
 
 const LIFETIMES: Record<LinkPurpose, number> = { invitation: 7 * DAY, password_reset: HOUR, email_verification: DAY };
 
+/** Mail programs break longer links. */
+const MAX_FLOW_IN_URL = 1500;
+
 export interface LinkOptions {
   /** Without it the link is not mailed, but handed over. */
   mailTo?: string;
@@ -51,7 +54,9 @@ export class Links implements OnModuleInit {
   create(user: User, purpose: LinkPurpose, options: LinkOptions): Promise<{ url: string; expires_at: number }> {
     const { mailTo, flow = null, locales } = options;
     const secret = randomSecret();
-    const url = this.issuer.url('/sign-in/link', { token: secret });
+    // The row is purged when the link expires, and the way to a new one should still lead to the same app.
+    const back = flow !== null && flow.length <= MAX_FLOW_IN_URL ? flow : undefined;
+    const url = this.issuer.url('/sign-in/link', { token: secret, back });
     const expires_at = this.clock.now() + LIFETIMES[purpose];
     return this.database.transaction(async () => {
       const link = {

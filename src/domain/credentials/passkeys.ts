@@ -11,7 +11,7 @@ import { fullName } from '../users/person.js';
 import type { User } from '../users/user.entity.js';
 import { Factors, type NewFactor } from './factors.js';
 
-/** Long enough for a sign-in page that waits in a tab with autofill armed. */
+/** A page that stays open for longer has its challenge renewed. */
 const CHALLENGE_LIFETIME = HOUR;
 /** COSE's numbers for EdDSA, ES256 and RS256. */
 const ALGORITHMS = [-8, -7, -257];
@@ -47,7 +47,7 @@ export class Passkeys {
   async creationOptions(user: User, browser: string): Promise<object | undefined> {
     if (!this.areAvailable) return undefined;
     return {
-      challenge: this.challenge(`create ${user.id} ${browser}`),
+      challenge: this.challenge(sha256(`create ${user.id} ${browser}`)),
       rp: { id: this.rpId, name: this.config.brand.name },
       user: { id: sha256(user.id), name: user.username, displayName: fullName(user) ?? user.username },
       pubKeyCredParams: ALGORITHMS.map((alg) => ({ type: 'public-key', alg })),
@@ -61,11 +61,17 @@ export class Passkeys {
   async requestOptions(userId: string | undefined, browser: string): Promise<object | undefined> {
     if (!this.areAvailable) return undefined;
     return {
-      challenge: this.challenge(`get ${browser}`),
+      challenge: this.challenge(sha256(`get ${browser}`)),
       rpId: this.rpId,
       allowCredentials: userId === undefined ? [] : await this.descriptors(userId),
       userVerification: userId === undefined ? 'required' : 'preferred',
     };
+  }
+
+  /** A new challenge for the same browser and purpose. Showing the page again would give as much. */
+  renew(challenge: string): string | undefined {
+    const [boundTo] = this.vault.unseal<[string]>('passkey', challenge) ?? [];
+    return boundTo === undefined ? undefined : this.challenge(boundTo);
   }
 
   async register(user: User, browser: string, answer: string): Promise<NewFactor | undefined> {
@@ -114,8 +120,8 @@ export class Passkeys {
     return passkeys.map((factor) => ({ type: 'public-key', id: this.factors.secretOf<StoredPasskey>(factor).id }));
   }
 
-  private challenge(binding: string): string {
-    return this.vault.seal('passkey', [sha256(binding), this.clock.now() + CHALLENGE_LIFETIME, randomId()]);
+  private challenge(boundTo: string): string {
+    return this.vault.seal('passkey', [boundTo, this.clock.now() + CHALLENGE_LIFETIME, randomId()]);
   }
 
   /** Spends the challenge that the answer names, if it is one that we gave for `binding`. */

@@ -44,17 +44,25 @@ export class Passwords implements OnModuleInit {
   }
 
   async accept(password: string, owner: { username: string; email?: string | null }): Promise<AcceptedPassword> {
-    await assertStrong(password, this.config.passwordMinLength, [owner.username, owner.email ?? null]);
+    await assertStrong(password, this.config.passwordRules, [owner.username, owner.email ?? null]);
     return { acceptedHash: await this.hasher.hash(password) };
   }
 
   /** As `accept`, where the point is to be rid of the current password. */
-  async acceptChange(password: string, user: User): Promise<AcceptedPassword> {
-    const accepted = await this.accept(password, user);
-    // The refusal below confirms a guess at the current password.
-    await this.throttle.count({ key: ['password-changes', user.id], max: MAX_CHANGES });
-    if (await this.isCurrent(user, password)) throw new WeakPassword('unchanged', this.config.passwordMinLength);
-    return accepted;
+  acceptChange(password: string, user: User): Promise<AcceptedPassword> {
+    return this.acceptUnused(password, user, Math.max(1, this.config.passwordRules.history));
+  }
+
+  /** As `accept`, for someone who has forgotten theirs, and may choose it again unless the rules say otherwise. */
+  acceptReset(password: string, user: User): Promise<AcceptedPassword> {
+    return this.acceptUnused(password, user, this.config.passwordRules.history);
+  }
+
+  /** False for someone who has no password here. */
+  async isTooOld(user_id: string): Promise<boolean> {
+    const { maxAge } = this.config.passwordRules;
+    const row = maxAge === undefined ? undefined : await this.rows.findOne({ user_id });
+    return row !== undefined && this.clock.now() - row.changed_at >= maxAge!;
   }
 
   /** A password that the person already has elsewhere, which the policy therefore does not judge. */
@@ -76,7 +84,12 @@ export class Passwords implements OnModuleInit {
   /** As `set`, for users who were created in this transaction, and so have no proof or session to end. */
   async setFirst(passwords: { user_id: string; password: AcceptedPassword }[]): Promise<void> {
     const changed_at = this.clock.now();
-    const rows = passwords.map(({ user_id, password }) => ({ user_id, hash: password.acceptedHash, changed_at }));
+    const rows = passwords.map(({ user_id, password }) => ({
+      user_id,
+      hash: password.acceptedHash,
+      earlier_hashes: null,
+      changed_at,
+    }));
     await insertMany(this.database, Password, rows);
     await this.events.publishAll(
       PasswordImported,
@@ -87,8 +100,9 @@ export class Passwords implements OnModuleInit {
   set(user_id: string, { acceptedHash }: AcceptedPassword): Promise<void> {
     return this.database.transaction(async () => {
       await this.users.voidEarlierProof(user_id);
+      const earlier_hashes = await this.latestHashes(user_id, this.config.passwordRules.history - 1);
       const first = (await this.rows.delete({ user_id })) === 0;
-      await this.rows.insert({ user_id, hash: acceptedHash, changed_at: this.clock.now() });
+      await this.rows.insert({ user_id, hash: acceptedHash, earlier_hashes, changed_at: this.clock.now() });
       await this.events.publish(PasswordChanged, { user_id, first });
     });
   }
@@ -122,5 +136,23 @@ export class Passwords implements OnModuleInit {
     // The password stays the same, so nothing is voided or announced. One that was changed meanwhile is left alone.
     if (row && replacement) await this.rows.update({ user_id: row.user_id, hash: row.hash }, { hash: replacement });
     return matches;
+  }
+
+  private async acceptUnused(password: string, user: User, count: number): Promise<AcceptedPassword> {
+    const accepted = await this.accept(password, user);
+    if (count === 0) return accepted;
+    // The refusal below confirms a guess at a password.
+    await this.throttle.count({ key: ['password-changes', user.id], max: MAX_CHANGES });
+    // One at a time, which leaves the rest of the hashing queue to people who are signing in.
+    for (const [age, hash] of (await this.latestHashes(user.id, count)).entries()) {
+      if ((await this.hasher.check(hash, password)).matches)
+        throw new WeakPassword(age === 0 ? 'unchanged' : 'reused', this.config.passwordRules);
+    }
+    return accepted;
+  }
+
+  private async latestHashes(user_id: string, count: number): Promise<string[]> {
+    const row = count > 0 ? await this.rows.findOne({ user_id }) : undefined;
+    return row ? [row.hash, ...(row.earlier_hashes ?? [])].slice(0, count) : [];
   }
 }

@@ -48,6 +48,11 @@ export class Totp {
     return { key: secret.secret, uri: uri.toString(), ticket: sealed };
   }
 
+  /** An offer lasts until the password changes, a factor is removed or the person is revoked. */
+  isOffered(user: User, ticket: string): boolean {
+    return this.open(user, ticket) !== undefined;
+  }
+
   confirm(user: User, ticket: string, code: string): NewFactor | undefined {
     const secret = this.open(user, ticket);
     const step = secret && this.stepOf(secret, code);

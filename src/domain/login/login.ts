@@ -100,7 +100,9 @@ export class Login {
       if ((await this.factors.of(person.id)).length > 0) return 'second_factor';
       if (mfa || this.admission.requiresMfa(person)) return 'enrol_factor';
     }
-    return person.must_change_password ? 'change_password' : undefined;
+    // Only the password's use is stopped by its age: someone who came by a passkey or a provider may not even know it.
+    const isDue = proof.amr.includes('pwd') && (await this.passwords.isTooOld(person.id));
+    return person.must_change_password || isDue ? 'change_password' : undefined;
   }
 
   private async checkOurs(target: Target, password: string): Promise<Verdict> {

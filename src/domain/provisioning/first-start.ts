@@ -51,11 +51,15 @@ export class FirstStart {
   /** Makes the admin user and the admin client. Of all starts on all nodes, one does it and gets the credentials. */
   async run(): Promise<FirstCredentials | undefined> {
     if ((await this.rows.count({})) > 0) return undefined;
-    const { adminPassword, adminClientSecret, passwordMinLength } = this.config;
+    const { adminPassword, adminClientSecret, passwordRules } = this.config;
     const complaint = adminClientSecret === undefined ? undefined : clientSecret.check(adminClientSecret);
     if (complaint) throw badSetting('ADMIN_CLIENT_SECRET', complaint);
-    const password = adminPassword ?? generatePassword(passwordMinLength);
-    const accepted = await this.passwords.accept(password, { username: FIRST_ADMIN }).catch((error: unknown) => {
+    const password = adminPassword ?? generatePassword(passwordRules.minLength);
+    // A generated one may hold a word of the company's list by chance, and is none the weaker.
+    const judging = adminPassword
+      ? this.passwords.accept(password, { username: FIRST_ADMIN })
+      : this.passwords.adopt(password);
+    const accepted = await judging.catch((error: unknown) => {
       throw error instanceof WeakPassword ? badSetting('ADMIN_PASSWORD', error.problems[0]!.message) : error;
     });
     return this.database.transaction(async () => {

@@ -55,7 +55,7 @@ export class AdminRecovery {
   ) {}
 
   async run({ username, client, issuerIsKnown }: RecoveryRequest): Promise<Recovered> {
-    const password = generatePassword(this.config.passwordMinLength);
+    const password = generatePassword(this.config.passwordRules.minLength);
     const accepted = await this.passwords.adopt(password);
     return this.database.transaction(async () => {
       const changes: string[] = [];

@@ -3,6 +3,7 @@ import { fullName, type Person } from '../../domain/users/person.js';
 import { phrase } from '../../platform/i18n/translator.js';
 import { Form } from '../pages/forms.js';
 import { Avatar, Document, Problem } from '../pages/layout.js';
+import { LABEL, UnsentNotice } from '../pages/unsent-notice.js';
 import { useVisit, type Visit } from '../pages/visit.js';
 
 const TABS = {
@@ -64,6 +65,7 @@ export function AccountLayout({ tab, person, error, children }: AccountProps): J
         </p>
       )}
       <Problem text={error} />
+      <UnsentNotice />
       {children}
     </Document>
   );
@@ -99,9 +101,10 @@ interface ActionProps {
 }
 
 export function ActionButton({ action, label, subject, fields, danger }: ActionProps): JSX.Element {
+  const fullLabel = subject && `${label}: ${subject}`;
   return (
-    <Form action={action} fields={fields}>
-      <button class={danger ? 'compact danger' : 'compact'} aria-label={subject && `${label}: ${subject}`}>
+    <Form action={action} fields={{ ...fields, [LABEL]: fullLabel ?? label }}>
+      <button class={danger ? 'compact danger' : 'compact'} aria-label={fullLabel}>
         {label}
       </button>
     </Form>

@@ -11,6 +11,7 @@ import { UsersModule } from '../../domain/users/users.module.js';
 import { PagesModule } from '../pages/pages.module.js';
 import { SignInModule } from '../sign-in/sign-in.module.js';
 import { AppsController } from './apps.controller.js';
+import { LaunchController } from './launch.controller.js';
 import { PasswordController } from './password.controller.js';
 import { ProfileController } from './profile.controller.js';
 import { SecurityController } from './security.controller.js';
@@ -30,6 +31,13 @@ import { SessionsController } from './sessions.controller.js';
     SignInModule,
     FederationModule,
   ],
-  controllers: [AppsController, ProfileController, PasswordController, SecurityController, SessionsController],
+  controllers: [
+    AppsController,
+    LaunchController,
+    ProfileController,
+    PasswordController,
+    SecurityController,
+    SessionsController,
+  ],
 })
 export class AccountModule {}

@@ -9,10 +9,11 @@ import { Caller, ForPeople } from '../authentication/access.js';
 import { Visit } from '../pages/visit.js';
 import { Visiting } from '../pages/visits.js';
 import { Enrolment } from '../sign-in/enrolment.js';
-import { RecoveryCodesPage, type EnrolmentSetting } from '../sign-in/enrolment.page.js';
+import type { EnrolmentSetting } from '../sign-in/enrolment.page.js';
 import { Journey } from '../sign-in/journey.js';
+import { RecoveryCodesPage } from '../sign-in/recovery-codes.page.js';
 import { doneUrl } from './account-layout.js';
-import { SecurityPage } from './security.page.js';
+import { LastFactorPage, SecurityPage } from './security.page.js';
 
 const TAB = '/account/security';
 
@@ -59,6 +60,8 @@ export class SecurityController {
         visit.t('You must have a second factor. Add another before you remove this one.'),
       );
     }
+    if (factor && factors.length === 1 && !visit.parameters.has('last'))
+      return visit.show(<LastFactorPage factor={factor} />);
     if (factor) {
       await this.factors.remove(person.id, factor.id);
       // That has made the account forget every browser, and this one is still signed in.
@@ -70,7 +73,8 @@ export class SecurityController {
   @Post('recovery-codes')
   async renewCodes(@Visiting() visit: Visit, @Caller() { person }: SignedInPerson): Promise<string> {
     if ((await this.factors.of(person.id)).length === 0) return visit.redirect(visit.url(TAB));
-    return visit.show(<RecoveryCodesPage codes={await this.recoveryCodes.renew(person.id)} nextUrl={visit.url(TAB)} />);
+    const codes = await this.recoveryCodes.renew(person.id);
+    return visit.show(<RecoveryCodesPage username={person.username} codes={codes} nextUrl={visit.url(TAB)} />);
   }
 
   private async show(visit: Visit, person: Person, error?: string): Promise<string> {

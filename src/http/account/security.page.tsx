@@ -1,7 +1,10 @@
 import type { JSX } from 'preact';
 import type { Factor } from '../../domain/credentials/credential.entity.js';
 import type { Person } from '../../domain/users/person.js';
+import { Form } from '../pages/forms.js';
+import { Dialog } from '../pages/layout.js';
 import { ago } from '../pages/times.js';
+import { LABEL } from '../pages/unsent-notice.js';
 import { useVisit } from '../pages/visit.js';
 import { AccountLayout, ActionButton, Section } from './account-layout.js';
 
@@ -61,5 +64,24 @@ function FactorRow({ factor: { id, type, name, created_at, last_used_at } }: { f
       </div>
       <ActionButton action="/account/security/remove" label={t('Remove')} subject={title} fields={{ id }} danger />
     </li>
+  );
+}
+
+export function LastFactorPage({ factor }: { factor: Factor }): JSX.Element {
+  const visit = useVisit();
+  const { t } = visit;
+  const lead = t('Your password alone will then sign you in, and your recovery codes will stop working.');
+  const fields = { id: factor.id, last: 'yes', [LABEL]: t('Remove my last second factor') };
+  return (
+    <Dialog title={t('Remove your last second factor?')} lead={lead}>
+      <Form action="/account/security/remove" fields={fields}>
+        <div class="actions">
+          <button class="danger">{t('Remove')}</button>
+          <a class="button" href={visit.url('/account/security')}>
+            {t('Keep it')}
+          </a>
+        </div>
+      </Form>
+    </Dialog>
   );
 }

@@ -3,6 +3,7 @@ import { AuditSearch } from '../../domain/audit/audit-search.js';
 import { SignInFailed } from '../../domain/login/login-events.js';
 import { SignedIn } from '../../domain/sessions/session-events.js';
 import { Sessions, type SignedInPerson } from '../../domain/sessions/sessions.js';
+import { Authorizations } from '../../domain/tokens/authorizations.js';
 import { Caller, ForPeople } from '../authentication/access.js';
 import { Visit } from '../pages/visit.js';
 import { Visiting } from '../pages/visits.js';
@@ -14,13 +15,16 @@ import { SessionsPage } from './sessions.page.js';
 export class SessionsController {
   constructor(
     private readonly sessions: Sessions,
+    private readonly authorizations: Authorizations,
     private readonly audit: AuditSearch,
   ) {}
 
   @Get()
   async list(@Visiting() visit: Visit, @Caller() who: SignedInPerson): Promise<string> {
     const user_id = who.person.id;
-    const sessions = await this.sessions.activeOf(user_id);
+    // A browser's session runs out by itself, and its apps go on refreshing until it is ended.
+    const inUse = new Set((await this.authorizations.live({ user_id })).map(({ session_id }) => session_id));
+    const sessions = await this.sessions.activeOr(user_id, inUse);
     const signIns = await this.audit.list({ limit: 10 }, { user_id, types: [SignedIn.name, SignInFailed.name] });
     return visit.show(<SessionsPage who={who} sessions={sessions} signIns={signIns.items} />);
   }

@@ -18,7 +18,12 @@ export function SessionsPage({ who, sessions, signIns }: SessionsProps): JSX.Ele
   const { t } = useVisit();
   return (
     <AccountLayout tab="/account/sessions" person={who.person}>
-      <Section title={t('Where you are signed in')}>
+      <Section
+        title={t('Where you are signed in')}
+        lead={t(
+          'Signing out also ends the company apps opened there. An app that you allowed yourself stays until you withdraw it.',
+        )}
+      >
         <ul class="rows">
           {sessions.map((session) => (
             <SessionRow session={session} current={session.id === who.session.id} />
@@ -47,6 +52,7 @@ function SessionRow({ session, current }: { session: Session; current: boolean }
         <h3>
           {device}
           {current && <span class="badge">{t('This browser')}</span>}
+          {session.active_until <= visit.site.clock.now() && <span class="badge">{t('Only its apps')}</span>}
         </h3>
         <p class="soft small">{`${session.address} · ${t('Last used {when}', { when: ago(visit, session.last_seen_at) })}`}</p>
       </div>

@@ -8,6 +8,7 @@ import { ProvisioningModule } from '../../domain/provisioning/provisioning.modul
 import { SessionsModule } from '../../domain/sessions/sessions.module.js';
 import { TokensModule } from '../../domain/tokens/tokens.module.js';
 import { UsersModule } from '../../domain/users/users.module.js';
+import { PagesModule } from '../pages/pages.module.js';
 import { ApisController } from './apis.controller.js';
 import { AuthorizationsController } from './authorizations.controller.js';
 import { ClaimsController } from './claims.controller.js';
@@ -43,6 +44,7 @@ import { UsersController } from './users.controller.js';
     OperationsModule,
     TrustModule,
     TransferModule,
+    PagesModule,
   ],
   controllers: [
     ApisController,

@@ -14,6 +14,7 @@ import { Csrf } from './csrf.js';
 import { notAForm } from './form.js';
 import { Freshness } from './freshness.js';
 import { identify } from './identify.js';
+import { assertShownTo } from './shown-to.js';
 
 /** The one guard before every route. Only a request that it lets in has its JSON parsed. */
 @Injectable()
@@ -58,6 +59,7 @@ export class AccessGuard implements CanActivate {
       case 'person': {
         const who = await identify<SignedInPerson>('session-cookie', request);
         this.csrf.assertOwnForm(request);
+        assertShownTo(request, who.person.id);
         if (rule.fresh) this.freshness.assert(who);
         break;
       }

@@ -14,14 +14,18 @@ export class Cookies {
 
   constructor(private readonly issuer: Issuer) {}
 
+  fullName(name: CookieName): string {
+    return this.prefix + name;
+  }
+
   read(request: FastifyRequest, name: CookieName): string | undefined {
-    return parseCookie(request.headers.cookie ?? '')[this.prefix + name] || undefined;
+    return parseCookie(request.headers.cookie ?? '')[this.fullName(name)] || undefined;
   }
 
   /** With no `lifetime` it lasts until the browser closes. Lax, because people arrive by a redirect from an app. */
   write(reply: FastifyReply, name: CookieName, value: string, lifetime?: number): void {
     const cookie = stringifySetCookie({
-      name: this.prefix + name,
+      name: this.fullName(name),
       value,
       path: this.issuer.path || '/',
       httpOnly: true,

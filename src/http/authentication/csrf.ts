@@ -26,12 +26,13 @@ export class Csrf {
   }
 
   assertOwnForm(request: FastifyRequest): void {
-    if (request.method === 'GET' || request.method === 'HEAD') return;
+    if (request.method !== 'GET' && request.method !== 'HEAD' && !this.isOwnForm(request)) throw new ForeignForm();
+  }
+
+  isOwnForm(request: FastifyRequest): boolean {
     const browser = this.cookies.read(request, 'browser');
     const token = parametersOf(request).optional('csrf') ?? '';
-    if (!this.isFromOurPage(request) || !browser || !safeEqual(token, this.vault.mac('csrf', browser))) {
-      throw new ForeignForm();
-    }
+    return this.isFromOurPage(request) && browser !== undefined && safeEqual(token, this.vault.mac('csrf', browser));
   }
 
   /**

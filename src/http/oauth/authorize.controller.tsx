@@ -100,6 +100,7 @@ export class AuthorizeController {
     return visit.show(
       <ConsentPage
         action="/authorize/consent"
+        answersAnew
         client={client}
         who={decision.who}
         assessment={decision}

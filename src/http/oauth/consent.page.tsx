@@ -16,12 +16,21 @@ interface ConsentProps {
   who: SignedInPerson;
   assessment: Assessment;
   catalog: Catalog;
+  answersAnew?: boolean;
   /** Says where the answer goes. */
   children: ComponentChildren;
 }
 
 /** Asks for consent or, where that is settled, for a plain "Continue". */
-export function ConsentPage({ action, client, who, assessment, catalog, children }: ConsentProps): JSX.Element {
+export function ConsentPage({
+  action,
+  client,
+  who,
+  assessment,
+  catalog,
+  answersAnew,
+  children,
+}: ConsentProps): JSX.Element {
   const { t, site, flow } = useVisit();
   const app = client.client_name;
   const asks = assessment.need === 'consent';
@@ -37,7 +46,7 @@ export function ConsentPage({ action, client, who, assessment, catalog, children
           {t('Signed in as {username}.', { username: who.person.username })}{' '}
           <a href={site.flows.url('/sign-in', { ...flow, afresh: true })}>{t('Use another account')}</a>
         </p>
-        <Form action={action} fields={{ shown: shownTo(who, assessment) }}>
+        <Form action={action} fields={{ shown: shownTo(who, assessment) }} answersAnew={answersAnew}>
           {asks ? (
             <Choices client={client} assessment={assessment} catalog={catalog} />
           ) : (

@@ -25,8 +25,9 @@ interface Question {
   assessment: Assessment;
 }
 
-export function flowForDevice({ id, client }: WaitingDevice, userCode: string): Flow {
-  return { next: CONFIRM, parameters: { id, user_code: userCode }, app: client.client_name, mfa: client.require_mfa };
+export function flowForDevice({ id, client }: WaitingDevice, userCode: string, { locales }: Flow): Flow {
+  const parameters = { id, user_code: userCode };
+  return { next: CONFIRM, parameters, app: client.client_name, mfa: client.require_mfa, locales };
 }
 
 /** The person's answer to a device. As at `/authorize`, the request and the person are judged anew at every step. */
@@ -85,13 +86,16 @@ export class DeviceAnswerController {
       } catch (error) {
         return await this.refuse(visit, device, error);
       }
-      return visit.redirect(this.flows.url('/sign-in', flowForDevice(device, userCode)));
+      return visit.redirect(this.flows.url('/sign-in', flowForDevice(device, userCode, flow)));
     } catch (error) {
       if (!(error instanceof DeviceGone)) throw error;
       const text = t(
         'It has been answered already, or has expired. If your device is still waiting, start again there.',
       );
-      const way = { label: t('Enter another code'), url: visit.url('/device') };
+      const way = {
+        label: t('Enter another code'),
+        url: visit.url('/device', { ui_locales: flow.locales?.join(' ') }),
+      };
       return visit.show(<MessagePage title={t('This code is no longer valid')} text={text} way={way} />, 400);
     }
   }

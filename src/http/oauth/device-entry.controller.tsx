@@ -25,7 +25,8 @@ export class DeviceEntryController {
   @ForBrowsers()
   async form(@Visiting() visit: Visit): Promise<string> {
     const user_code = readUserCode(visit.field('user_code') || String(visit.flow.parameters?.user_code ?? ''));
-    const qrCode = user_code && (await qrCodeUrl(visit.url('/device', { user_code })));
+    const qrCode =
+      user_code && (await qrCodeUrl(visit.url('/device', { user_code, ui_locales: visit.flow.locales?.join(' ') })));
     return visit.show(<CodeEntryPage typed={user_code ?? ''} qrCode={qrCode} />);
   }
 
@@ -35,7 +36,7 @@ export class DeviceEntryController {
     const typed = visit.field('user_code');
     const userCode = readUserCode(typed);
     const who = await this.journey.signedIn(visit);
-    const comeBack = { next: '/device', parameters: { user_code: userCode } };
+    const comeBack = { next: '/device', parameters: { user_code: userCode }, locales: visit.flow.locales };
     return attempt(
       visit,
       ({ text, status }) => {
@@ -45,7 +46,7 @@ export class DeviceEntryController {
       async () => {
         const device = userCode && (await this.devices.withUserCode(userCode, who));
         if (!device) throw new Mistake(visit.t('That code is wrong, used or expired. Check your device.'));
-        return visit.redirect(this.flows.nextUrl(flowForDevice(device, userCode)));
+        return visit.redirect(this.flows.nextUrl(flowForDevice(device, userCode, visit.flow)));
       },
     );
   }

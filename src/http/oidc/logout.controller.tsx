@@ -4,6 +4,7 @@ import { Sessions } from '../../domain/sessions/sessions.js';
 import { actAs } from '../../platform/request-context.js';
 import { ForAnyone, ForBrowsers } from '../authentication/access.js';
 import { Cookies } from '../authentication/cookies.js';
+import { assertShownTo } from '../authentication/shown-to.js';
 import { Flows, type Flow } from '../pages/flows.js';
 import { Form } from '../pages/forms.js';
 import { Dialog } from '../pages/layout.js';
@@ -45,6 +46,7 @@ export class LogoutController {
     const session = await this.sessionOf(visit);
     const { sid } = requestIn(visit.flow);
     if (!session || session.id === sid) return this.finish(visit, session);
+    visit.shownTo = session.user_id;
     return visit.show(
       <Dialog
         title={t('Sign out?')}
@@ -65,7 +67,9 @@ export class LogoutController {
   @Post('confirm')
   @ForBrowsers()
   async confirm(@Visiting() visit: Visit): Promise<string> {
-    return this.finish(visit, await this.sessionOf(visit));
+    const session = await this.sessionOf(visit);
+    if (session) assertShownTo(visit.request, session.user_id);
+    return this.finish(visit, session);
   }
 
   private async finish(visit: Visit, session: Session | undefined): Promise<string> {

@@ -11,7 +11,7 @@ export interface Asset {
   content: string;
 }
 
-export type AssetName = 'style.css' | 'icon.svg' | 'passkey.js' | 'submit.js';
+export type AssetName = 'style.css' | 'icon.svg' | 'passkey.js' | 'submit.js' | 'copy.js';
 
 const own = (name: string): string => readFileSync(new URL(`assets/${name}`, import.meta.url), 'utf8');
 
@@ -35,6 +35,7 @@ export class Assets {
       },
       'passkey.js': { type: 'text/javascript', content: `${webAuthnLibrary()}\n${own('passkey.js')}` },
       'submit.js': { type: 'text/javascript', content: own('submit.js') },
+      'copy.js': { type: 'text/javascript', content: own('copy.js') },
     };
     this.files = new Map(
       Object.entries(files).map(([name, file]) => [name, { ...file, version: sha256(file.content).slice(0, 12) }]),

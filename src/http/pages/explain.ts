@@ -10,6 +10,8 @@ const WEAKNESSES: Record<Weakness, string> = {
   too_short: phrase('Use at least {min} characters.'),
   too_long: phrase('Use at most {max} characters.'),
   too_common: phrase('That password is too easy to guess. Try a few unrelated words.'),
+  blocked_word: phrase('A password here may not contain “{word}”.'),
+  reused: phrase('You have used that password before. Choose one that is not among your last {count}.'),
   unchanged: phrase('Choose a password that differs from your current one.'),
 };
 
@@ -38,7 +40,9 @@ function explain(visit: Visit, error: unknown): Explanation {
   const { t } = visit;
   if (error instanceof Mistake) return { text: error.message, status: 400 };
   if (error instanceof WeakPassword) {
-    return { text: t(WEAKNESSES[error.weakness], { min: error.minLength, max: MAX_PASSWORD_LENGTH }), status: 400 };
+    const { weakness, rules, word } = error;
+    const values = { min: rules.minLength, max: MAX_PASSWORD_LENGTH, count: rules.history, word };
+    return { text: t(WEAKNESSES[weakness], values), status: 400 };
   }
   if (error instanceof DirectoryUnavailable) {
     void visit.reply.header('retry-after', error.retryAfter);

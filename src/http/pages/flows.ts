@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import type { Client } from '../../domain/clients/client.js';
 import { Issuer } from '../../platform/config/issuer.js';
 import { Vault } from '../../platform/crypto/vault.js';
 import type { RawParameters } from '../../platform/parameters.js';
@@ -29,11 +30,34 @@ export interface Flow {
   /** The provider that is waiting to be linked, and so cannot be what proves the account. */
   linking?: string;
   locales?: string[];
+  /** A form that could not be taken without a sign-in, to be offered again after it. */
+  unsent?: Unsent;
   /** Added when the sign-in for this very flow has finished. */
   signedIn?: { session_id: string; at: number };
 }
 
+export interface Unsent {
+  /** The routes of the page that holds the form, and of the form itself. */
+  page: string;
+  action: string;
+  /** Anyone can have a form of their own interrupted, and must not be able to offer it to another by a link. */
+  browser: string;
+  /** All but the secret ones. */
+  fields: Record<string, string>;
+}
+
 export const TO_ACCOUNT: Flow = { next: '/account' };
+
+const LAUNCH = '/account/launch';
+
+/** Leads to the app's own start page. */
+export function flowToApp({ client_id, client_name, require_mfa }: Client): Flow {
+  return { next: LAUNCH, parameters: { client_id }, app: client_name, mfa: require_mfa };
+}
+
+export function launchedBy({ next, parameters }: Flow): string | undefined {
+  return next === LAUNCH ? String(parameters?.client_id) : undefined;
+}
 
 @Injectable()
 export class Flows {
@@ -55,6 +79,6 @@ export class Flows {
   }
 
   nextUrl(flow: Flow): string {
-    return flow.parameters ? this.url(flow.next, flow) : this.issuer.url(flow.next);
+    return flow.parameters || flow.unsent ? this.url(flow.next, flow) : this.issuer.url(flow.next);
   }
 }

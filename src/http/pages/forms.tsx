@@ -1,30 +1,48 @@
-import type { ComponentChildren, JSX } from 'preact';
+import { createContext, type ComponentChildren, type JSX } from 'preact';
+import { useContext } from 'preact/hooks';
+import { randomId } from '../../platform/crypto/secrets.js';
+import { SHOWN_TO } from '../authentication/shown-to.js';
 import { TO_ACCOUNT } from './flows.js';
+import { SHOWING } from './repeated-forms.js';
+import { isSecret } from './unsent.js';
 import { useVisit } from './visit.js';
 
 interface FormProps {
   action: string;
   fields?: Record<string, string | undefined>;
+  /** Its answer holds something that is good once, such as a code, so a second click must get a new one. */
+  answersAnew?: boolean;
   children?: ComponentChildren;
 }
 
-/** Posts to one of our routes, with the CSRF token and the flow. */
-export function Form({ action, fields, children }: FormProps): JSX.Element {
+const CurrentAction = createContext('');
+
+/** Posts to one of our routes. It is safe to send twice, counts only for whom it was shown to, and keeps its input. */
+export function Form({ action, children, ...own }: FormProps): JSX.Element {
   return (
     <form method="post" action={useVisit().url(action)}>
-      <OwnFields fields={fields} />
-      {children}
+      <OwnFields {...own} />
+      <CurrentAction.Provider value={action}>{children}</CurrentAction.Provider>
     </form>
   );
 }
 
-export function OwnFields({ fields }: Pick<FormProps, 'fields'>): JSX.Element {
-  const { browser, flow, site } = useVisit();
-  return (
-    <HiddenFields
-      fields={{ csrf: browser, flow: flow === TO_ACCOUNT ? undefined : site.flows.seal(flow), ...fields }}
-    />
-  );
+export function OwnFields({ fields, answersAnew }: Pick<FormProps, 'fields' | 'answersAnew'>): JSX.Element {
+  const { browser, flow, site, shownTo, interrupted } = useVisit();
+  const onward = interrupted ? { ...flow, unsent: undefined } : flow;
+  const own = {
+    csrf: browser,
+    flow: flow === TO_ACCOUNT ? undefined : site.flows.seal(onward),
+    [SHOWING]: answersAnew ? undefined : randomId(),
+    [SHOWN_TO]: shownTo,
+  };
+  return <HiddenFields fields={{ ...own, ...fields }} />;
+}
+
+/** What was in a field of the enclosing form, if that has been sent and is shown again. */
+function useTyped(name: string): string | undefined {
+  const typed = useVisit().typed(useContext(CurrentAction), name);
+  return isSecret(name) ? undefined : typed;
 }
 
 export function HiddenFields({ fields = {} }: Pick<FormProps, 'fields'>): JSX.Element {
@@ -63,6 +81,7 @@ export function TextField({
   numeric,
   ...rest
 }: TextFieldProps): JSX.Element {
+  const typed = useTyped(name);
   return (
     <div class="field">
       <label for={name}>{label}</label>
@@ -71,7 +90,7 @@ export function TextField({
         id={name}
         name={name}
         type={type as 'text'}
-        value={value ?? undefined}
+        value={(rest.readOnly ? value : (typed ?? value)) || undefined}
         required={!optional}
         inputMode={numeric ? 'numeric' : undefined}
         autocapitalize="none"
@@ -100,9 +119,12 @@ interface CheckboxProps {
 }
 
 export function Checkbox({ label, ...input }: CheckboxProps): JSX.Element {
+  // Those with a value share their name, and their page knows which were ticked.
+  const typed = useTyped(input.value === undefined ? input.name : '');
+  const checked = input.value === undefined && typed !== undefined ? typed !== '' : input.checked;
   return (
     <label class="check">
-      <input type="checkbox" {...input} />
+      <input type="checkbox" {...input} checked={checked} />
       <span>{label}</span>
     </label>
   );
@@ -117,12 +139,13 @@ interface SelectProps {
 }
 
 export function Select({ name, label, options, selected, hint }: SelectProps): JSX.Element {
+  const chosen = useTyped(name) ?? selected;
   return (
     <div class="field">
       <label for={name}>{label}</label>
       <select id={name} name={name} aria-describedby={hint && `${name}-hint`}>
         {options.map(([value, text]) => (
-          <option value={value} selected={value === selected}>
+          <option value={value} selected={value === chosen}>
             {text}
           </option>
         ))}

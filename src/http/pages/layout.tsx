@@ -1,5 +1,6 @@
 import type { ComponentChildren, JSX } from 'preact';
 import type { AssetName } from './assets.js';
+import { UnsentNotice } from './unsent-notice.js';
 import { useVisit } from './visit.js';
 
 interface DocumentProps {
@@ -56,6 +57,7 @@ export function Dialog({ title, lead, error, traceable, script, children }: Dial
           {lead && <p class="soft">{lead}</p>}
         </div>
         <Problem text={error} />
+        <UnsentNotice />
         {children}
         {traceable && <RequestId />}
       </div>

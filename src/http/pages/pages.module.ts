@@ -1,17 +1,19 @@
 import { Module } from '@nestjs/common';
 import { AuditModule } from '../../domain/audit/audit.module.js';
+import { SessionsModule } from '../../domain/sessions/sessions.module.js';
 import { AuthenticationModule } from '../authentication/authentication.module.js';
 import { AssetsController } from './assets.controller.js';
 import { Assets } from './assets.js';
 import { Flows } from './flows.js';
+import { RepeatedForms } from './repeated-forms.js';
 import { Visits } from './visits.js';
 
 const services = [Visits, Flows, Assets];
 
 @Module({
-  imports: [AuditModule, AuthenticationModule],
+  imports: [AuditModule, AuthenticationModule, SessionsModule],
   controllers: [AssetsController],
-  providers: services,
+  providers: [RepeatedForms, ...services],
   // Nest builds the `Visits` pipe anew in each module that has pages, from what that module can see.
   exports: [AuditModule, AuthenticationModule, ...services],
 })

@@ -8,8 +8,9 @@ import type { Config } from '../../platform/config/config.js';
 import type { Translate } from '../../platform/i18n/translator.js';
 import type { Parameters } from '../../platform/parameters.js';
 import type { Csrf } from '../authentication/csrf.js';
+import { SHOWN_TO } from '../authentication/shown-to.js';
 import type { Assets } from './assets.js';
-import type { Flow, Flows } from './flows.js';
+import type { Flow, Flows, Unsent } from './flows.js';
 
 export interface Site {
   config: Config;
@@ -28,6 +29,8 @@ export function useVisit(): Visit {
 
 /** One request for a page: what came with it, and the ways to answer it. */
 export class Visit {
+  /** The id of the person whom the page is for. Its forms count for nobody else. */
+  shownTo: string | undefined;
   private token: string | undefined;
 
   constructor(
@@ -47,6 +50,25 @@ export class Visit {
   /** A field of the form, or empty text. */
   field(name: string): string {
     return this.parameters.optional(name) ?? '';
+  }
+
+  /** The form of this page that a sign-in has interrupted, even if someone else has then signed in. */
+  get interrupted(): Unsent | undefined {
+    const { request, flow } = this;
+    const isHere = request.method === 'GET' && flow.unsent?.page === request.routeOptions.url;
+    return isHere && flow.unsent?.browser === this.browser ? flow.unsent : undefined;
+  }
+
+  /** As `interrupted`, if it is this person's. */
+  get unsent(): Unsent | undefined {
+    return this.interrupted?.fields[SHOWN_TO] === this.shownTo ? this.interrupted : undefined;
+  }
+
+  /** What the person had put in a field of the form for `action`, where that is being shown again. */
+  typed(action: string, name: string): string | undefined {
+    const { request, unsent } = this;
+    if (request.method === 'POST') return request.routeOptions.url === action ? this.field(name) : undefined;
+    return unsent?.action === action ? (unsent.fields[name] ?? '') : undefined;
   }
 
   url(route: string, query?: Record<string, string | undefined>): string {
@@ -82,5 +104,5 @@ export class Visit {
 function contentSecurityPolicy({ issuer, brand }: Config): string {
   const images = `${issuer.origin} data:${brand.logoUrl ? ` ${new URL(brand.logoUrl).origin}` : ''}`;
   const own = `'self' ${issuer.origin}`;
-  return `default-src 'none'; style-src ${own}; script-src ${own}; img-src 'self' ${images}; base-uri 'none'; frame-ancestors 'none'`;
+  return `default-src 'none'; style-src ${own}; script-src ${own}; connect-src ${own}; img-src 'self' ${images}; base-uri 'none'; frame-ancestors 'none'`;
 }

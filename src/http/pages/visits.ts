@@ -35,7 +35,7 @@ export class Visits implements PipeTransform<Exchange, Visit> {
     const sealed = ENTRANCES.includes(request.routeOptions.url ?? '')
       ? undefined
       : parameters.optional('flow', Infinity);
-    const flow = sealed === undefined ? TO_ACCOUNT : this.site.flows.open(sealed);
+    const flow = sealed === undefined ? firstFlow(parameters) : this.site.flows.open(sealed);
     if (flow) return this.open(request, reply, parameters, flow);
     throw new OAuthError('invalid_request', 'The flow parameter is damaged, or from another server.', {
       reason: 'flow_damaged',
@@ -52,20 +52,27 @@ export class Visits implements PipeTransform<Exchange, Visit> {
   }
 
   /** The same visit, going on with another flow. */
-  within({ request, reply, parameters }: Visit, flow: Flow): Visit {
-    return this.open(request, reply, parameters, flow);
+  within({ request, reply, parameters, shownTo }: Visit, flow: Flow): Visit {
+    return Object.assign(this.open(request, reply, parameters, flow), { shownTo });
   }
 
   private open(request: FastifyRequest, reply: FastifyReply, parameters: Parameters, flow: Flow): Visit {
+    const person = callerOf<Partial<SignedInPerson>>(request)?.person;
     const t = translator([
       ...(flow.locales ?? localesIn(parameters)),
-      callerOf<Partial<SignedInPerson>>(request)?.person?.locale ?? '',
+      person?.locale ?? '',
       ...acceptedLanguages(request.headers['accept-language']),
     ]);
     const context = requestContext.getStore();
     if (context) context.locales = [t.locale];
-    return new Visit(this.site, request, reply, parameters, flow, t);
+    return Object.assign(new Visit(this.site, request, reply, parameters, flow, t), { shownTo: person?.id });
   }
+}
+
+/** A language that an address has asked for holds on the pages that follow. */
+function firstFlow(parameters: Parameters): Flow {
+  const locales = localesIn(parameters);
+  return locales.length > 0 ? { ...TO_ACCOUNT, locales } : TO_ACCOUNT;
 }
 
 export function localesIn(parameters: Parameters): string[] {

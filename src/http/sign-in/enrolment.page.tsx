@@ -57,22 +57,3 @@ export function EnrolmentPage({
     </Dialog>
   );
 }
-
-export function RecoveryCodesPage({ codes, nextUrl }: { codes: string[]; nextUrl: string }): JSX.Element {
-  const { t } = useVisit();
-  const lead = t('Each code signs you in once if you lose your second factor. They are not shown again.');
-  return (
-    <Dialog title={t('Save your recovery codes')} lead={lead}>
-      <ul class="codes">
-        {codes.map((code) => (
-          <li>
-            <code>{code}</code>
-          </li>
-        ))}
-      </ul>
-      <a class="button primary" href={nextUrl}>
-        {t('I have saved them')}
-      </a>
-    </Dialog>
-  );
-}

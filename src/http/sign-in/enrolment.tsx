@@ -7,7 +7,8 @@ import { describeDevice } from '../pages/device.js';
 import { attempt, Mistake, type Explanation } from '../pages/explain.js';
 import { qrCodeUrl } from '../pages/qr-code.js';
 import type { Visit } from '../pages/visit.js';
-import { EnrolmentPage, RecoveryCodesPage, type EnrolmentSetting } from './enrolment.page.js';
+import { EnrolmentPage, type EnrolmentSetting } from './enrolment.page.js';
+import { RecoveryCodesPage } from './recovery-codes.page.js';
 
 /** Adding a factor, which is the same during a sign-in and from the account pages. */
 @Injectable()
@@ -19,7 +20,7 @@ export class Enrolment {
   ) {}
 
   async show(visit: Visit, person: Person, setting: EnrolmentSetting, problem?: Explanation): Promise<string> {
-    const totp = this.totp.offer(person, visit.field('ticket'));
+    const totp = this.totp.offer(person, visit.typed(setting.action, 'ticket'));
     const options = await this.passkeys.creationOptions(person, visit.browser);
     const qrCode = await qrCodeUrl(totp.uri);
     return visit.show(
@@ -41,6 +42,8 @@ export class Enrolment {
       (problem) => this.show(visit, person, setting, problem),
       async () => {
         const passkey = visit.field('passkey');
+        if (!passkey && !this.totp.isOffered(person, visit.field('ticket')))
+          throw new Mistake(t('That key is no longer valid. Scan the new one below.'));
         const factor = passkey
           ? await this.passkeys.register(person, visit.browser, passkey)
           : this.totp.confirm(person, visit.field('ticket'), visit.field('code'));
@@ -58,7 +61,7 @@ export class Enrolment {
           );
         const nextUrl = await proceed(factor.method);
         return codes.length > 0
-          ? visit.show(<RecoveryCodesPage codes={codes} nextUrl={nextUrl} />)
+          ? visit.show(<RecoveryCodesPage username={person.username} codes={codes} nextUrl={nextUrl} />)
           : visit.redirect(nextUrl);
       },
     );

@@ -6,6 +6,7 @@ import { attempt, type Explanation } from '../pages/explain.js';
 import { Form, TextField } from '../pages/forms.js';
 import { Dialog } from '../pages/layout.js';
 import { MessagePage } from '../pages/message.page.js';
+import { withFields } from '../pages/urls.js';
 import { Visit } from '../pages/visit.js';
 import { Visiting } from '../pages/visits.js';
 
@@ -20,6 +21,10 @@ export class ForgotController {
   @Get()
   form(@Visiting() visit: Visit): string {
     const { t } = visit;
+    if (this.mailer.isConfigured && visit.parameters.has('sent')) {
+      const text = t('If that account exists and has an email address, a link is on its way. It works for an hour.');
+      return tell(visit, t('Check your mail'), text);
+    }
     if (this.mailer.isConfigured) return showForm(visit);
     return tell(visit, t('Reset your password'), t('Ask your administrator for a link to reset your password.'));
   }
@@ -33,12 +38,12 @@ export class ForgotController {
       (problem) => showForm(visit, problem),
       async () => {
         const login = visit.field('username').slice(0, 1024);
-        await this.resets.request({ login, flow: site.flows.seal(flow), locales: [t.locale] });
-        return tell(
-          visit,
-          t('Check your mail'),
-          t('If that account exists and has an email address, a link is on its way. It works for an hour.'),
-        );
+        await this.resets.request({
+          login,
+          flow: site.flows.seal({ ...flow, locales: [t.locale] }),
+          locales: [t.locale],
+        });
+        return visit.redirect(withFields(visit.flowUrl('/sign-in/forgot'), { sent: 'yes' }, 'query'));
       },
     );
   }

@@ -9,6 +9,7 @@ import { Vault } from '../../platform/crypto/vault.js';
 import { actAs } from '../../platform/request-context.js';
 import { Cookies } from '../authentication/cookies.js';
 import { FRESH_FOR, Freshness, SignInNeeded } from '../authentication/freshness.js';
+import { assertShownTo } from '../authentication/shown-to.js';
 import { Flows } from '../pages/flows.js';
 import type { Visit } from '../pages/visit.js';
 
@@ -79,10 +80,13 @@ export class Journey {
     const [progress, since = 0] = this.vault.unseal<[Progress, number]>('pending', sealed) ?? [];
     const usable = progress && this.freshness.isFresh(since) && (await this.stillStands(visit, progress));
     const person = usable ? await this.login.personOf(progress.proof) : undefined;
+    const present = person ?? (visit.flow.afresh ? undefined : (await this.signedIn(visit))?.person);
+    if (present) assertShownTo(visit.request, present.id);
     if (!progress || !person || (await this.login.nextStep(person, progress.proof, visit.flow.mfa === true)) !== step) {
       throw new SignInNeeded(false);
     }
     actAs({ user_id: person.id });
+    visit.shownTo = person.id;
     return { ...progress, person };
   }
 

@@ -24,7 +24,7 @@ export function LinkAccountPage({ provider, login, proofUrl, mayBeAnother }: Pro
         {t('Sign in to that account')}
       </a>
       {mayBeAnother && (
-        <Form action="/sign-in/upstream" fields={{ connection: provider.id, own_account: 'yes' }}>
+        <Form action="/sign-in/upstream" fields={{ connection: provider.id, own_account: 'yes' }} answersAnew>
           <button>{t('That is not my account')}</button>
           <p class="soft small center">{t('You then get a new account of your own.')}</p>
         </Form>

@@ -33,7 +33,7 @@ export class LinkController {
   @Get()
   async form(@Visiting() visit: Visit): Promise<string> {
     const opened = await this.links.open(visit.field('token'));
-    if (!opened) return expired(visit);
+    if (!opened) return expired(this.visits.within(visit, this.flows.open(visit.field('back')) ?? visit.flow));
     const flow = this.flows.open(opened.link.flow ?? '') ?? TO_ACCOUNT;
     const locales = [...(flow.locales ?? []), opened.person.locale ?? ''];
     return show(this.visits.within(visit, { ...flow, locales }), opened);
@@ -63,14 +63,21 @@ export class LinkController {
         throw error instanceof Conflict ? new Mistake(t('Another account already uses this address.')) : error;
       });
     if (!spent) return expired(visit);
+    const { app } = visit.flow;
+    const way =
+      app === undefined ? undefined : { label: t('Continue to {app}', { app }), url: this.flows.nextUrl(visit.flow) };
     return visit.show(
-      <MessagePage title={t('Address confirmed')} text={t('{email} is now your confirmed address.', { email })} />,
+      <MessagePage
+        title={t('Address confirmed')}
+        text={t('{email} is now your confirmed address.', { email })}
+        way={way}
+      />,
     );
   }
 
   private async setPassword(visit: Visit, opened: OpenedLink): Promise<string> {
     const { t } = visit;
-    const password = await this.passwords.accept(visit.field('new_password'), opened.person);
+    const password = await this.passwords.acceptReset(visit.field('new_password'), opened.person);
     const spent = await this.links.spend(opened, async (person) => {
       await this.passwords.choose(person, password);
       if (opened.link.mailed_to && !person.email_verified) await this.users.update(person.id, { email_verified: true });
@@ -127,8 +134,22 @@ function show(visit: Visit, opened: OpenedLink, problem?: Explanation): string {
 }
 
 function expired(visit: Visit): string {
-  const { t } = visit;
-  const way = { label: t('Go to sign-in'), url: visit.flowUrl('/sign-in') };
-  const text = t('It has expired or has been used. Ask for a new one where you got it.');
-  return visit.show(<MessagePage title={t('This link no longer works')} text={text} way={way} />, 410);
+  const { t, site } = visit;
+  const byMail = site.config.mail !== undefined;
+  const text = byMail
+    ? t('It has expired or has been used. If you still need to choose a password, we can mail you a new link.')
+    : t('It has expired or has been used. Ask for a new one where you got it.');
+  return visit.show(
+    <Dialog title={t('This link no longer works')} lead={text}>
+      {byMail && (
+        <a class="button primary" href={visit.flowUrl('/sign-in/forgot')}>
+          {t('Get a new link')}
+        </a>
+      )}
+      <a class={byMail ? 'button' : 'button primary'} href={visit.flowUrl('/sign-in')}>
+        {t('Go to sign-in')}
+      </a>
+    </Dialog>,
+    410,
+  );
 }

@@ -10,7 +10,7 @@ import { Visiting } from '../pages/visits.js';
 import { Journey } from './journey.js';
 import { NewPasswordPage } from './new-password.page.js';
 
-/** The step for someone whom an admin has told to change their password. */
+/** The step for someone whose password is too old, or whom an admin has told to change it. */
 @Controller('sign-in/new-password')
 @ForBrowsers()
 export class NewPasswordController {
@@ -41,8 +41,10 @@ export class NewPasswordController {
   }
 }
 
-function show(visit: Visit, { username }: Person, problem?: Explanation): string {
-  const lead = visit.t('Your administrator asks you to choose a new password for {username}.', { username });
+function show(visit: Visit, { username, must_change_password }: Person, problem?: Explanation): string {
+  const lead = must_change_password
+    ? visit.t('Your administrator asks you to choose a new password for {username}.', { username })
+    : visit.t('The password of {username} has expired. Choose a new one.', { username });
   return visit.show(
     <NewPasswordPage action="/sign-in/new-password" lead={lead} username={username} error={problem?.text} />,
     problem?.status,

@@ -5,7 +5,7 @@ import { useVisit } from '../pages/visit.js';
 
 export function NewPasswordField({ username }: { username: string }): JSX.Element {
   const { t, site } = useVisit();
-  const min = site.config.passwordMinLength;
+  const min = site.config.passwordRules.minLength;
   return (
     <>
       {/* Tells a password manager whose password this is. */}

@@ -19,6 +19,7 @@ export function PasskeyForm({ action, ceremony, options, children }: PasskeyForm
       method="post"
       action={visit.url(action)}
       data-passkey={ceremony}
+      data-renewal={visit.url('/sign-in/passkey/challenge')}
       data-options={JSON.stringify(options)}
       hidden
     >

@@ -5,6 +5,7 @@ import { providerFor, Upstreams } from '../../domain/federation/upstream/upstrea
 import { Vouching } from '../../domain/federation/upstream/vouching.js';
 import { Login } from '../../domain/login/login.js';
 import type { Proof } from '../../domain/login/proof.js';
+import { found } from '../../platform/errors.js';
 import { ForBrowsers } from '../authentication/access.js';
 import { attempt, Mistake, type Explanation } from '../pages/explain.js';
 import { Visit } from '../pages/visit.js';
@@ -52,6 +53,12 @@ export class SignInController {
   withPasskey(@Visiting() visit: Visit): Promise<string> {
     const refusal = visit.t('That passkey was not accepted. Try again, or use your password.');
     return this.prove(visit, refusal, () => this.login.withPasskey(visit.browser, visit.field('passkey')));
+  }
+
+  /** For a page that has been open for a while. */
+  @Get('passkey/challenge')
+  renewChallenge(@Visiting() visit: Visit): { challenge: string } {
+    return { challenge: found(this.passkeys.renew(visit.field('old')), 'challenge') };
   }
 
   private prove(visit: Visit, refusal: string, check: () => Promise<Proof | undefined>): Promise<string> {

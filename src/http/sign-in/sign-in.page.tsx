@@ -29,6 +29,11 @@ export function SignInPage({ username, providers, passkeyOptions, error }: SignI
       traceable={error !== undefined}
       script={passkeyOptions && 'passkey.js'}
     >
+      {flow.unsent && (
+        <p class="notice" role="status">
+          {t('Nothing has been changed yet. Sign in, and you can finish it.')}
+        </p>
+      )}
       <Form action="/sign-in">
         <TextField
           name="username"
@@ -46,16 +51,14 @@ export function SignInPage({ username, providers, passkeyOptions, error }: SignI
           optional={routesByAddress}
           hint={routesByAddress ? t('Leave it empty if your organisation has a sign-in page of its own.') : undefined}
         />
-        {site.config.session.remembered > 0 && (
-          <Checkbox name="remember" label={t('Remember me')} checked={visit.parameters.has('remember')} />
-        )}
+        {site.config.session.remembered > 0 && <Checkbox name="remember" label={t('Remember me')} />}
         <button class="primary">{t('Sign in')}</button>
       </Form>
       <PasskeyForm action="/sign-in/passkey" ceremony="get" options={passkeyOptions}>
         <button>{t('Use a passkey')}</button>
       </PasskeyForm>
       {buttons.length > 0 && (
-        <Form action="/sign-in/upstream">
+        <Form action="/sign-in/upstream" answersAnew>
           {buttons.map(({ id, name }) => (
             <button name="connection" value={id}>
               {t('Continue with {provider}', { provider: name })}

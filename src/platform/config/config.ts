@@ -7,6 +7,7 @@ import { badSetting, SettingsReader, type Environment } from './environment.js';
 import { isDecodable } from './is-decodable.js';
 import { Issuer } from './issuer.js';
 import { caCertificates, privateHosts, proxies, type Proxies } from './network.js';
+import { passwordRules, type PasswordRules } from './password-rules.js';
 
 export const MIN_MASTER_KEY_LENGTH = 32;
 const MAX_WORKERS = 64;
@@ -26,7 +27,7 @@ export abstract class Config {
   abstract readonly newMasterKey: string | undefined;
   abstract readonly adminPassword: string | undefined;
   abstract readonly adminClientSecret: string | undefined;
-  abstract readonly passwordMinLength: number;
+  abstract readonly passwordRules: PasswordRules;
   abstract readonly lockout: { attempts: number; accountAttempts: number; networkAttempts: number; duration: number };
   abstract readonly trustProxy: string[];
   abstract readonly logLevel: string;
@@ -62,7 +63,7 @@ export function loadConfig(environment: Environment): Config {
     newMasterKey: masterKey(read, 'NEW_MASTER_KEY'),
     adminPassword: read.secret('ADMIN_PASSWORD'),
     adminClientSecret: read.secret('ADMIN_CLIENT_SECRET'),
-    passwordMinLength: read.integer('PASSWORD_MIN_LENGTH', 12, 1, 128),
+    passwordRules: passwordRules(read),
     lockout: {
       attempts: read.integer('LOCKOUT_ATTEMPTS', 10, 1, 1000),
       accountAttempts: read.integer('LOCKOUT_ACCOUNT_ATTEMPTS', 30, 1, 10_000),

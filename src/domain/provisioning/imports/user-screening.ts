@@ -82,7 +82,7 @@ export class UserScreening {
       const input = parseInput(ImportedUser, record);
       if (input.password !== undefined) {
         if (input.password_hash !== undefined) throw InvalidInput.of('password', 'cannot be given with password_hash');
-        await assertStrong(input.password, this.config.passwordMinLength, [input.username, input.email ?? null]);
+        await assertStrong(input.password, this.config.passwordRules, [input.username, input.email ?? null]);
       }
       return input;
     } catch (error) {

@@ -6,6 +6,19 @@
   const optionsJSON = JSON.parse(form.dataset.options);
   const failure = form.querySelector('[role=alert]');
 
+  const RENEW_AFTER_MS = 20 * 60_000;
+  let renewedAt = Date.now();
+  let isAsking = false;
+
+  // The page may have been open for hours. Should this fail, the challenge in hand may still do.
+  async function renewChallenge() {
+    const url = `${form.dataset.renewal}?${new URLSearchParams({ old: optionsJSON.challenge })}`;
+    const answer = await fetch(url, { signal: AbortSignal.timeout(3000) }).catch(() => undefined);
+    if (!answer?.ok) return;
+    optionsJSON.challenge = (await answer.json()).challenge;
+    renewedAt = Date.now();
+  }
+
   async function run(useBrowserAutofill) {
     const answer = await (form.dataset.passkey === 'create'
       ? webAuthn.startRegistration({ optionsJSON })
@@ -27,12 +40,25 @@
   form.addEventListener('submit', (event) => {
     event.preventDefault();
     failure.hidden = true;
-    run(false).catch((error) => {
-      // A second click cancels the first, and must not be cancelled in turn.
-      if (error.name === 'AbortError') return;
-      failure.hidden = false;
-      offerByAutofill();
-    });
+    isAsking = true;
+    renewChallenge()
+      .then(() => run(false))
+      .catch((error) => {
+        // A second click cancels the first, and must not be cancelled in turn.
+        if (error.name === 'AbortError') return;
+        isAsking = false;
+        failure.hidden = false;
+        offerByAutofill();
+      });
   });
   offerByAutofill();
+
+  // Timers stand still while a laptop sleeps, so this goes by the clock.
+  async function keepAutofillFresh() {
+    if (document.hidden || isAsking || Date.now() - renewedAt < RENEW_AFTER_MS) return;
+    await renewChallenge();
+    if (!isAsking) offerByAutofill();
+  }
+  setInterval(keepAutofillFresh, 5000);
+  document.addEventListener('visibilitychange', keepAutofillFresh);
 })();

@@ -1,0 +1,1 @@
+export const PAGE_ROUTES = /^\/(authorize|sign-in|account|logout|device)(\/|$)/;
