@@ -84,7 +84,7 @@ describe('an authenticator app', () => {
     const [{ id }] = await factorsOf(theirs.user);
     const page = await mine.browser.open('/account/security');
     await page.submit('/account/security/remove', { id });
-    await page.submit('/account/security/remove');
+    await page.submit('/account/security/remove', { last: 'yes' });
     expect([await factorsOf(mine.user), await factorsOf(theirs.user)]).toMatchObject([[], [{ id }]]);
     await server.admin.delete(`/users/${theirs.user.id}/factors/${id}`);
     expect(await isSignedIn((await halfway(theirs.user)).agent)).toBe(true);

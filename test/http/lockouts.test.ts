@@ -251,7 +251,7 @@ describe('with limits that are set', () => {
 
     test('stays known when it removes a factor', async () => {
       const { user, browser } = await userWithApp(server);
-      await (await browser.open('/account/security')).submit('/account/security/remove');
+      await (await browser.open('/account/security')).submit('/account/security/remove', { last: 'yes' });
       await besiege(user);
       expect(await statusIn(browser, user)).toBe(200);
     });

@@ -187,7 +187,7 @@ describe('what is sent', () => {
     const page = await browser.open('/account/security');
     await page.submit('/account/security/recovery-codes');
     expect(await subjects(user.email)).toEqual(['Your recovery codes were replaced']);
-    await page.submit('/account/security/remove');
+    await page.submit('/account/security/remove', { last: 'yes' });
     expect(await subjects(user.email)).toEqual(['A sign-in method was removed: Authenticator app']);
   });
 
@@ -198,7 +198,7 @@ describe('what is sent', () => {
     expect([from.value[0].address, subject]).toEqual(['sso@example.com', 'Reset your Smith & <Sons> password']);
     expect(text).toContain('<img src=x>');
     expect(html).not.toMatch(/<img|<Sons/);
-    expect(html).toContain(`href="${link}"`);
+    expect(html).toContain(`href="${link.replace('&', '&amp;')}"`);
     expect(html).toContain('#aa3300');
   });
 

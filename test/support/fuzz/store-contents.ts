@@ -1,7 +1,7 @@
 import { tableNames } from '../exchanges.js';
 
 /** These are there to record refusals, attempts, uses and one-time values that have been shown. */
-const RECORDS = ['refusals', 'hourly_counts', 'throttles', 'attempts', 'last_uses', 'spent_values'];
+const RECORDS = ['refusals', 'hourly_counts', 'throttles', 'attempts', 'last_uses', 'spent_values', 'submissions'];
 /** A browser or a device that is refused something has still been heard from. */
 const SIGNS_OF_LIFE = {
   sessions: ['last_seen_at', 'active_until', 'expires_at'],
