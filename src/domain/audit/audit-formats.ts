@@ -1,10 +1,19 @@
 import { toRfc3339 } from '../../platform/clock.js';
 import type { AuditEvent } from './audit-event.entity.js';
 
-/** An event as the admin API, exports and webhooks show it. */
-export type PublicEvent = Omit<AuditEvent, 'occurred_at' | 'actor_id' | 'actor_client_id'> & { occurred_at: string };
+/** Those whom an event can name: who did it, and whom it is about. */
+export const PARTIES = ['actor_user', 'actor_client', 'actor_connection', 'user', 'client', 'connection'] as const;
+export type Party = (typeof PARTIES)[number];
 
-export function toPublicEvent({ actor_id, actor_client_id, ...event }: AuditEvent): PublicEvent {
+export interface NamedEvent extends AuditEvent {
+  /** As they were at the time. */
+  names: Partial<Record<Party, string>>;
+}
+
+/** An event as the admin API and exports show it. */
+export type PublicEvent = Omit<NamedEvent, 'occurred_at' | 'actor_id' | 'actor_client_id'> & { occurred_at: string };
+
+export function toPublicEvent({ actor_id, actor_client_id, ...event }: NamedEvent): PublicEvent {
   return { ...event, occurred_at: toRfc3339(event.occurred_at) };
 }
 
@@ -26,6 +35,8 @@ const COLUMNS: Record<string, (event: PublicEvent) => string | null | undefined>
   address: (event) => event.address,
   request_id: (event) => event.request_id,
   data: (event) => JSON.stringify(event.data),
+  // New columns go last: programs read these files by position.
+  ...Object.fromEntries(PARTIES.map((party) => [`${party}_name`, (event: PublicEvent) => event.names[party]])),
 };
 
 export const EXPORT_FORMATS = {

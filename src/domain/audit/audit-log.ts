@@ -3,6 +3,7 @@ import { Database } from '../../platform/database/database.js';
 import { insertMany } from '../../platform/database/insert-many.js';
 import { Events, type Envelope } from '../../platform/events/events.js';
 import { AuditEvent } from './audit-event.entity.js';
+import { FormerNames } from './former-names.js';
 
 /** Writes every event in the commit of the change that it tells of. */
 @Injectable()
@@ -10,10 +11,15 @@ export class AuditLog implements OnModuleInit {
   constructor(
     private readonly database: Database,
     private readonly events: Events,
+    private readonly formerNames: FormerNames,
   ) {}
 
   onModuleInit(): void {
-    this.events.onBatch((envelopes) => insertMany(this.database, AuditEvent, envelopes.map(toRow)));
+    this.events.onBatch(async (envelopes) => {
+      const rows = envelopes.map(toRow);
+      await insertMany(this.database, AuditEvent, rows);
+      await this.formerNames.note(rows);
+    });
   }
 }
 

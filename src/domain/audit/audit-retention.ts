@@ -5,6 +5,7 @@ import { Config } from '../../platform/config/config.js';
 import { Database } from '../../platform/database/database.js';
 import { Jobs } from '../../platform/jobs.js';
 import { AuditEvent, firstIdAt } from './audit-event.entity.js';
+import { FormerName } from './former-name.entity.js';
 
 /** Deletes by age rather than by a stored end, so that a change of the setting holds for earlier events too. */
 @Injectable()
@@ -23,7 +24,10 @@ export class AuditRetention implements OnModuleInit {
       const rows = this.database.table(AuditEvent);
       const old = { id: LessThan(firstIdAt(this.clock.now() - keep)) };
       for (let batch; !stopping.aborted && (batch = await rows.find(old, { take: 500 })).length > 0;) {
-        await rows.delete({ id: In(batch.map(({ id }) => id)) });
+        const ids = In(batch.map(({ id }) => id));
+        // First, so that no name outlasts its event.
+        await this.database.table(FormerName).delete({ event_id: ids });
+        await rows.delete({ id: ids });
         await new Promise(setImmediate);
       }
     });

@@ -4,15 +4,17 @@ import { AuditEvent } from './audit-event.entity.js';
 import { AuditLog } from './audit-log.js';
 import { AuditRetention } from './audit-retention.js';
 import { AuditSearch } from './audit-search.js';
+import { FormerName } from './former-name.entity.js';
+import { FormerNames } from './former-names.js';
 import { RefusalRecord } from './refusal.entity.js';
 import { Refusals } from './refusals.js';
 import { HourlyCount } from './tally.entity.js';
 import { Tally } from './tally.js';
 
-const services = [AuditSearch, Refusals, Tally];
+const services = [AuditSearch, FormerNames, Refusals, Tally];
 
 @Module({
-  imports: [TypeOrmModule.forFeature([AuditEvent, RefusalRecord, HourlyCount])],
+  imports: [TypeOrmModule.forFeature([AuditEvent, FormerName, RefusalRecord, HourlyCount])],
   providers: [AuditLog, AuditRetention, ...services],
   exports: services,
 })

@@ -10,10 +10,11 @@ import { UsersModule } from '../users/users.module.js';
 import { WebhooksModule } from '../webhooks/webhooks.module.js';
 import { Attention } from './attention.js';
 import { Diagnosis } from './diagnosis.js';
+import { EventNames } from './event-names.js';
 import { Impacts } from './impacts.js';
 import { SignInWatch } from './sign-in-watch.js';
 
-const services = [Attention, Diagnosis, Impacts];
+const services = [Attention, Diagnosis, EventNames, Impacts];
 
 @Module({
   imports: [

@@ -192,6 +192,8 @@ async function revocations(server, { clients: { app, retired }, mira }) {
   const single = await server.tokens(app, { ...OWN, scope: 'albums' });
   const ofClient = await server.tokens(retired, OWN);
   await expectStatus(200, server.admin.patch(`/users/${leaver.id}`, { enabled: false }));
+  const departed = await server.create('/users', { username: 'departed' });
+  await expectStatus(204, server.admin.delete(`/users/${departed.id}`));
   await expectStatus(200, server.asClient(app, '/revoke', { token: ofMira.refresh_token }));
   await expectStatus(200, server.asClient(app, '/revoke', { token: single.access_token }));
   await server.create('/revocations', { client_id: retired.client_id });

@@ -3,30 +3,45 @@ import type { ReactNode } from 'react';
 import type { Schemas } from '../../api/client';
 import { isObject, same } from '../../form/merge-patch';
 import { Dialog } from '../../ui/dialog';
-import { sentence } from '../../ui/format';
-import { ClientLink, UserLink } from '../../ui/links';
+import { path, sentence } from '../../ui/format';
+import { To } from '../../ui/links';
 import { Rows } from '../../ui/list';
 import { AnyValue, Copyable, Facts, Quiet, Time, TwoLines } from '../../ui/values';
-import { ConnectionLink } from '../connections/connection-link';
 
 interface OfEvent {
   event: Schemas['Event'];
 }
 
-export function Actor({ event: { actor, address } }: OfEvent): ReactNode {
-  if (actor.connection_id) return <ConnectionLink id={actor.connection_id} />;
-  if (actor.user_id) return <UserLink id={actor.user_id} />;
-  if (actor.client_id) return <ClientLink id={actor.client_id} />;
+/** By the name that it had at the time. */
+function Named({
+  among,
+  id,
+  name,
+}: {
+  among: 'users' | 'clients' | 'connections';
+  id: string;
+  name?: string;
+}): ReactNode {
+  return name === undefined ? <code>{id}</code> : <To to={path`/${among}/${id}`}>{name}</To>;
+}
+
+export function Actor({ event: { actor, address, names } }: OfEvent): ReactNode {
+  if (actor.connection_id) return <Named among="connections" id={actor.connection_id} name={names.actor_connection} />;
+  if (actor.user_id) return <Named among="users" id={actor.user_id} name={names.actor_user} />;
+  if (actor.client_id) return <Named among="clients" id={actor.client_id} name={names.actor_client} />;
   return <Quiet>{address ? 'A visitor' : 'The server'}</Quiet>;
 }
 
-export function Subject({ event: { user_id, client_id, data } }: OfEvent): ReactNode {
-  const client = client_id && <ClientLink id={client_id} />;
-  const connection = typeof data.connection_id === 'string' ? <ConnectionLink id={data.connection_id} /> : undefined;
+export function Subject({ event: { user_id, client_id, data, names } }: OfEvent): ReactNode {
+  const client = client_id && <Named among="clients" id={client_id} name={names.client} />;
+  const connection =
+    typeof data.connection_id === 'string' ? (
+      <Named among="connections" id={data.connection_id} name={names.connection} />
+    ) : undefined;
   if (user_id) {
     return (
       <TwoLines below={client ?? connection}>
-        <UserLink id={user_id} />
+        <Named among="users" id={user_id} name={names.user} />
       </TwoLines>
     );
   }
@@ -47,6 +62,7 @@ export function EventDetails({ event, onClose }: OfEvent & { onClose: () => void
             ['When', <Time at={event.occurred_at} exact />],
             ['By', <Actor event={event} />],
             ['About', <Subject event={event} />],
+            ['User id', event.user_id && <Copyable value={event.user_id} what="the user id" />],
             ['From', event.address],
             ['Request id', event.request_id && <Copyable value={event.request_id} what="the request id" />],
             ...Object.entries(others).map(([name, value]): [string, ReactNode] => [

@@ -1,9 +1,10 @@
 import { Readable } from 'node:stream';
 import { Controller, Get, StreamableFile } from '@nestjs/common';
 import { ApiProduces, ApiQuery, ApiResponse, OmitType } from '@nestjs/swagger';
-import { EXPORT_FORMATS, toPublicEvent, type ExportFormat } from '../../../domain/audit/audit-formats.js';
+import { EXPORT_FORMATS, PARTIES, toPublicEvent, type ExportFormat } from '../../../domain/audit/audit-formats.js';
 import { AuditSearch, type AuditFilter } from '../../../domain/audit/audit-search.js';
-import { mapPage, type Page } from '../../../platform/database/paging.js';
+import { EventNames } from '../../../domain/insights/event-names.js';
+import type { Page } from '../../../platform/database/paging.js';
 import { anyObject, oneOf, OptionalField, OutputField, record, text, time } from '../../../platform/input/fields.js';
 import { HolderQuery } from '../authorizations.controller.js';
 import { Queried } from '../listing.js';
@@ -37,15 +38,24 @@ class EventView {
   @OutputField(text(64)) address!: string | null;
   @OutputField(text(64)) request_id!: string | null;
   @OutputField(anyObject, 'A change has before and after.') data!: object;
+  @OutputField(
+    record(Object.fromEntries(PARTIES.map((party) => [party, text(255)]))),
+    'What those in it were called at the time, even if they have since been renamed or deleted.',
+  )
+  names!: object;
 }
 
 @Controller('admin/v1/events')
 export class EventsController {
-  constructor(private readonly audit: AuditSearch) {}
+  constructor(
+    private readonly audit: AuditSearch,
+    private readonly names: EventNames,
+  ) {}
 
   @Lists('', 'Read the audit log, newest first', EventView, EventQuery)
   async list(@Queried(EventQuery) query: EventQuery): Promise<Page<EventView>> {
-    return mapPage(await this.audit.list(query, toFilter(query)), toPublicEvent);
+    const page = await this.audit.list(query, toFilter(query));
+    return { ...page, items: (await this.names.addTo(page.items)).map(toPublicEvent) };
   }
 
   @Operation(Get('export'), 'Download the audit log, newest first', TO_READ)
@@ -64,7 +74,7 @@ export class EventsController {
   private async *lines(format: ExportFormat, query: ExportQuery): AsyncGenerator<string> {
     yield format.heading;
     for await (const events of this.audit.all(toFilter(query), query.q)) {
-      yield events.map((event) => format.line(toPublicEvent(event))).join('');
+      yield (await this.names.addTo(events)).map((event) => format.line(toPublicEvent(event))).join('');
     }
   }
 }
