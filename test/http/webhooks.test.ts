@@ -110,6 +110,36 @@ test('a delivery is given up after three days, and can then be replayed', async 
   expect((await server.admin.post(`/webhooks/${webhook.id}/deliveries/none/replay`)).status).toBe(404);
 });
 
+test('three replays leave one schedule of retries', async () => {
+  const { receiver, webhook } = await subscribe();
+  receiver.answer = 500;
+  await addUser();
+  await server.drainOutbox();
+  const [{ id }] = await deliveries(webhook);
+  for (let count = 0; count < 3; count++) await server.create(`/webhooks/${webhook.id}/deliveries/${id}/replay`);
+  await server.drainOutbox();
+  const before = receiver.calls.length;
+  server.clock.advance(60 * SECOND);
+  await server.drainOutbox();
+  expect(receiver.calls.length - before).toBe(1);
+  receiver.answer = 200;
+  server.clock.advance(60 * SECOND);
+  await server.drainOutbox();
+  expect(await deliveries(webhook)).toMatchObject([{ id, status: 'delivered' }]);
+});
+
+test('a test event is signed, and goes to that webhook alone, whatever it has asked for', async () => {
+  const { receiver, webhook } = await subscribe({ event_types: ['user.disabled'] });
+  const other = await subscribe();
+  const { id } = await server.create(`/webhooks/${webhook.id}/test`);
+  await server.drainOutbox();
+  const [{ body, headers }] = receiver.calls;
+  expect(new Webhook(webhook.secret).verify(body, headers)).toMatchObject({ id, type: 'webhook.tested' });
+  expect(other.receiver.calls).toEqual([]);
+  await server.admin.patch(`/webhooks/${webhook.id}`, { enabled: false });
+  expect((await server.admin.post(`/webhooks/${webhook.id}/test`)).status).toBe(409);
+});
+
 test('a receiver that hangs holds up no other', async () => {
   const slow = await subscribe({ event_types: ['user.created'] });
   const quick = await subscribe({ event_types: ['user.created'] });

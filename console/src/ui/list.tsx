@@ -9,6 +9,7 @@ import { Empty, Loaded } from './states';
 import { useUrlState } from './url-state';
 
 const PAGE_SIZE = 25;
+const REFRESH_INTERVAL = 2000;
 
 export interface PageQuery {
   limit: number;
@@ -27,6 +28,8 @@ interface Props<Item> {
   search?: string;
   filters?: ReactNode;
   filtered?: boolean;
+  /** The page is read again every so often, for as long as this holds for one of its items. */
+  refreshWhile?: (item: Item) => boolean;
   empty: [title: string, advice: ReactNode];
 }
 
@@ -39,6 +42,7 @@ export function List<Item>(props: Props<Item>): ReactNode {
     queryKey: ['list', ...queryKey, q, cursor],
     queryFn: () => load({ limit: PAGE_SIZE, q, cursor }),
     placeholderData: keepPreviousData,
+    refetchInterval: ({ state }) => state.data?.items.some((item) => props.refreshWhile?.(item)) && REFRESH_INTERVAL,
   });
   const nothing = (more: boolean): ReactNode => {
     if (more) return <Empty title="Nothing on this page">Later pages may have more.</Empty>;

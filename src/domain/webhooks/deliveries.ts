@@ -1,5 +1,6 @@
 import { createHmac } from 'node:crypto';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { IsNull } from 'typeorm';
 import { Clock, DAY, SECOND, toRfc3339, toSeconds } from '../../platform/clock.js';
 import { Database } from '../../platform/database/database.js';
 import { fold, readPage, type Page, type PageRequest, type Part } from '../../platform/database/paging.js';
@@ -9,6 +10,7 @@ import { Events, type Envelope } from '../../platform/events/events.js';
 import { Outbound } from '../../platform/outbound.js';
 import { Outbox, type Attempt } from '../../platform/outbox/outbox.js';
 import { post } from './webhook-call.js';
+import { WebhookTested } from './webhook-events.js';
 import { Delivery, DELIVERY_STATES, type Webhook } from './webhook.entity.js';
 import { Webhooks } from './webhooks.js';
 
@@ -56,37 +58,58 @@ export class Deliveries implements OnModuleInit {
     return readPage(this.rows, request, { by: 'id', newestFirst: true, anyOf });
   }
 
-  /** Sends it again now, under the same id. */
+  /** Sends it again now, under the same id. Its retries start afresh, in place of any that were to come. */
   replay(webhook: Webhook, id: string): Promise<Delivery> {
     const key = { webhook_id: webhook.id, id };
     return this.database.transaction(async () => {
-      if (!webhook.enabled) throw new Conflict('enabled', 'is false, so nothing can be sent');
-      await this.rows.update(key, { status: 'pending', expires_at: this.clock.now() + KEEP });
-      const delivery = found(await this.rows.findOne(key), 'delivery');
-      await this.enqueue(webhook.id, key);
-      return delivery;
+      assertEnabled(webhook);
+      const delivery = found(await this.rows.lock(key), 'delivery');
+      const [message_id] = await this.enqueue(webhook.id, key);
+      const changes = { status: 'pending', message_id: message_id!, expires_at: this.clock.now() + KEEP } as const;
+      await this.rows.update(key, changes);
+      return { ...delivery, ...changes };
+    });
+  }
+
+  /** Queues a test event, which is signed, logged and retried like any other. */
+  sendTest(webhook: Webhook): Promise<Delivery> {
+    return this.database.transaction(async () => {
+      assertEnabled(webhook);
+      await this.events.publish(WebhookTested, { webhook_id: webhook.id });
+      const [newest] = await this.rows.find(
+        { webhook_id: webhook.id, event_type: WebhookTested.name, status: 'pending' },
+        { order: { id: 'DESC' }, take: 1, index: BY_TYPE },
+      );
+      return found(newest, 'enabled webhook');
     });
   }
 
   private async queue(envelopes: Envelope[]): Promise<void> {
     for (const webhook of await this.webhooks.all()) {
-      const wanted = envelopes.filter(({ type }) => wants(webhook, type));
+      const wanted = envelopes.filter((envelope) => wants(webhook, envelope));
       await this.rows.insert(...wanted.map((envelope) => toDelivery(webhook, envelope)));
       await this.enqueue(webhook.id, ...wanted.map(({ id }) => ({ webhook_id: webhook.id, id })));
     }
   }
 
-  private async send(key: DeliveryKey, { isLast }: Attempt): Promise<void> {
+  private async send(key: DeliveryKey, { messageId, isLast }: Attempt): Promise<void> {
     const delivery = await this.rows.findOne({ ...key, status: 'pending' });
     const webhook = await this.webhooks.find(key.webhook_id);
-    if (!delivery || !webhook) return;
+    if (!delivery || !webhook || (delivery.message_id ?? messageId) !== messageId) return;
     if (!webhook.enabled)
-      return void (await this.rows.update(key, { status: 'failed', error: 'The webhook was disabled.' }));
+      return void (await this.rows.update(key, {
+        status: 'failed',
+        message_id: null,
+        error: 'The webhook was disabled.',
+      }));
     const outcome = await this.call(webhook, delivery);
     const status = outcome.error === null ? 'delivered' : isLast ? 'failed' : 'pending';
     await this.database.transaction(async () => {
       const attempt = { attempts: () => 'attempts + 1', last_attempt_at: this.clock.now() };
-      await this.rows.update({ ...key, status: 'pending' }, { ...outcome, ...attempt, status });
+      await this.rows.update({ ...key, status: 'pending' }, { ...outcome, ...attempt });
+      // If it was replayed during this call, the replay decides how it ends.
+      const unchanged = { ...key, status: 'pending', message_id: delivery.message_id ?? IsNull() } as const;
+      if (status !== 'pending') await this.rows.update(unchanged, { status, message_id: null });
       await this.webhooks.noteOutcome(webhook.id, status === 'delivered');
     });
     if (outcome.error !== null) throw new Error(outcome.error);
@@ -116,7 +139,12 @@ export class Deliveries implements OnModuleInit {
   }
 }
 
-function wants({ enabled, event_types }: Webhook, type: string): boolean {
+function assertEnabled({ enabled }: Webhook): void {
+  if (!enabled) throw new Conflict('enabled', 'is switched off, so nothing can be sent. Enable the webhook first');
+}
+
+function wants({ id, enabled, event_types }: Webhook, { type, data }: Envelope): boolean {
+  if (type === WebhookTested.name) return enabled && 'webhook_id' in data && data.webhook_id === id;
   const family = `${type.split('.')[0]}.*`;
   return enabled && (event_types.length === 0 || event_types.includes(type) || event_types.includes(family));
 }
@@ -131,6 +159,7 @@ function toDelivery(
     event_type: type,
     payload: JSON.stringify({ id, type, timestamp: toRfc3339(occurred_at), data, actor, address, request_id }),
     status: 'pending',
+    message_id: null,
     attempts: 0,
     last_attempt_at: null,
     response_status: null,

@@ -17,3 +17,5 @@ export const WebhookUpdated = defineEvent<
   OfWebhook & { before: WebhookFacts; after: WebhookFacts; secret_changed: boolean }
 >('webhook.updated');
 export const WebhookDeleted = defineEvent<OfWebhook & { before: WebhookFacts }>('webhook.deleted');
+/** It goes to that webhook alone, whichever types it has asked for. */
+export const WebhookTested = defineEvent<OfWebhook>('webhook.tested');

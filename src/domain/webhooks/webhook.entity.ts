@@ -28,6 +28,8 @@ export class Delivery {
   /** The body, exactly as it is signed and sent. */
   @Text() payload!: string;
   @Text() status!: (typeof DELIVERY_STATES)[number];
+  /** After a replay, the outbox message whose retries count. Earlier ones are dropped at their next turn. */
+  @Text({ nullable: true }) message_id!: string | null;
   @Integer() attempts!: number;
   @Integer({ nullable: true }) last_attempt_at!: number | null;
   @Integer({ nullable: true }) response_status!: number | null;

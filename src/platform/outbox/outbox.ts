@@ -19,6 +19,7 @@ const FAILURES_BEFORE_REST = 20;
 const ROWS_PER_LOOK = 100;
 
 export interface Attempt {
+  messageId: string;
   /** If it fails, there will be no other. */
   isLast: boolean;
 }
@@ -32,7 +33,8 @@ export interface Backlog {
 
 type Send<Payload> = (payload: Payload, attempt: Attempt) => Promise<unknown>;
 
-export type Enqueue<Payload> = (lane: string, ...payloads: Payload[]) => Promise<void>;
+/** Gives the ids of the messages. */
+export type Enqueue<Payload> = (lane: string, ...payloads: Payload[]) => Promise<string[]>;
 
 /**
  * Whatever leaves the process is first a row in the caller's transaction, and is then sent at least once. Messages are
@@ -70,7 +72,7 @@ export class Outbox implements OnModuleInit, BeforeApplicationShutdown {
   channel<Payload>(kind: string, send: Send<Payload>, lease: number = MINUTE): Enqueue<Payload> {
     this.channels.set(kind, { send, lease });
     return async (lane, ...payloads) => {
-      if (payloads.length === 0) return;
+      if (payloads.length === 0) return [];
       const now = this.clock.now();
       const shared = {
         kind,
@@ -79,12 +81,16 @@ export class Outbox implements OnModuleInit, BeforeApplicationShutdown {
         due_at: now,
         give_up_at: now + KEEP_TRYING,
       };
+      const messages = payloads.map((payload) => ({
+        ...shared,
+        id: randomId(),
+        payload: this.vault.seal('outbox', payload),
+      }));
       await this.database.transaction(async () => {
-        await this.rows.insert(
-          ...payloads.map((payload) => ({ ...shared, id: randomId(), payload: this.vault.seal('outbox', payload) })),
-        );
+        await this.rows.insert(...messages);
         this.database.afterCommit(`outbox ${shared.lane}`, () => this.wake(shared.lane));
       });
+      return messages.map(({ id }) => id);
     };
   }
 
@@ -182,7 +188,7 @@ export class Outbox implements OnModuleInit, BeforeApplicationShutdown {
     const pause = Math.min(LONGEST_PAUSE, 2 ** (attempts + 1) * SECOND);
     const isLast = this.clock.now() + pause >= give_up_at;
     try {
-      await this.channels.get(kind)!.send(this.vault.unseal('outbox', payload) as never, { isLast });
+      await this.channels.get(kind)!.send(this.vault.unseal('outbox', payload) as never, { messageId: id, isLast });
       this.failedInARow.delete(lane);
     } catch (error) {
       this.failedInARow.set(lane, (this.failedInARow.get(lane) ?? 0) + 1);

@@ -1,6 +1,7 @@
 import { NativeSelect } from '@mantine/core';
 import type { ReactNode } from 'react';
 import { api, data, type Schemas } from '../../api/client';
+import { queries } from '../../api/queries';
 import { Confirm, Opener } from '../../ui/confirm';
 import { Dialog } from '../../ui/dialog';
 import { count, sentence } from '../../ui/format';
@@ -13,15 +14,20 @@ type Status = Schemas['Delivery']['status'];
 const TONES: Record<Status, 'good' | 'warn' | 'bad'> = { delivered: 'good', pending: 'warn', failed: 'bad' };
 const STATUSES = Object.keys(TONES) as Status[];
 
-export function Deliveries({ id }: { id: string }): ReactNode {
+export function Deliveries({ id, enabled }: { id: string; enabled: boolean }): ReactNode {
   const [asked, setStatus] = useUrlState('status');
   const status = STATUSES.find((known) => known === asked);
   return (
     <List
       queryKey={['deliveries', id, status]}
-      load={(page) =>
-        data(api.GET('/admin/v1/webhooks/{id}/deliveries', { params: { path: { id }, query: { ...page, status } } }))
-      }
+      load={async (page) => {
+        const params = { path: { id }, query: { ...page, status } };
+        const deliveries = await data(api.GET('/admin/v1/webhooks/{id}/deliveries', { params }));
+        // The badge above tells of the same attempts.
+        void queries.invalidateQueries({ queryKey: ['webhook', id] });
+        return deliveries;
+      }}
+      refreshWhile={(delivery) => delivery.status === 'pending'}
       keyOf={(delivery) => delivery.id}
       filtered={status !== undefined}
       filters={
@@ -56,22 +62,25 @@ export function Deliveries({ id }: { id: string }): ReactNode {
               </Dialog>
             )}
           </Opener>
-          <Confirm
-            harmless
-            look="row"
-            label="Replay"
-            title="Send this delivery again?"
-            done="It is being sent again"
-            run={() =>
-              data(
-                api.POST('/admin/v1/webhooks/{id}/deliveries/{delivery_id}/replay', {
-                  params: { path: { id, delivery_id: delivery.id } },
-                }),
-              )
-            }
-          >
-            It keeps its webhook-id, so a receiver that has handled it can tell.
-          </Confirm>
+          {enabled && (
+            <Confirm
+              harmless
+              look="row"
+              label="Replay"
+              title="Send this delivery again?"
+              done="It is being sent again"
+              run={() =>
+                data(
+                  api.POST('/admin/v1/webhooks/{id}/deliveries/{delivery_id}/replay', {
+                    params: { path: { id, delivery_id: delivery.id } },
+                  }),
+                )
+              }
+            >
+              It keeps its webhook-id, so a receiver that has handled it can tell. If it fails, its retries start
+              afresh.
+            </Confirm>
+          )}
         </>
       )}
     />

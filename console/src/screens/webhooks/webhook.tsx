@@ -3,6 +3,7 @@ import type { ReactNode } from 'react';
 import { useParams } from 'react-router';
 import { api, data, tagged } from '../../api/client';
 import { EditForm } from '../../form/form';
+import { Confirm } from '../../ui/confirm';
 import { Delete } from '../../ui/delete';
 import { path } from '../../ui/format';
 import { RecordScreen, Screen, Tabs } from '../../ui/screen';
@@ -25,19 +26,32 @@ export function WebhookScreen(): ReactNode {
           lead={record.url}
           parent={WEBHOOKS}
           actions={
-            <Delete
-              name={nameOf(record)}
-              parent={WEBHOOKS}
-              run={() => data(api.DELETE('/admin/v1/webhooks/{id}', { params }))}
-            >
-              Its pending deliveries are dropped, and so is its log.
-            </Delete>
+            <>
+              {record.enabled && (
+                <Confirm
+                  harmless
+                  label="Send test event"
+                  title="Send a test event?"
+                  done="The test event is being sent"
+                  run={() => data(api.POST('/admin/v1/webhooks/{id}/test', { params }))}
+                >
+                  This webhook alone gets a signed <code>webhook.tested</code>. Its deliveries show how that went.
+                </Confirm>
+              )}
+              <Delete
+                name={nameOf(record)}
+                parent={WEBHOOKS}
+                run={() => data(api.DELETE('/admin/v1/webhooks/{id}', { params }))}
+              >
+                Its pending deliveries are dropped, and so is its log.
+              </Delete>
+            </>
           }
         >
           <Tabs
             base={path`/webhooks/${id}`}
             of={[
-              ['deliveries', 'Deliveries', <Deliveries id={id} />],
+              ['deliveries', 'Deliveries', <Deliveries id={id} enabled={record.enabled} />],
               [
                 'settings',
                 'Settings',

@@ -27,26 +27,31 @@ class DeliveryView {
   @OutputField(time) created_at!: string;
 }
 
-@Controller('admin/v1/webhooks/:id/deliveries')
+@Controller('admin/v1/webhooks/:id')
 export class DeliveriesController {
   constructor(
     private readonly webhooks: Webhooks,
     private readonly deliveries: Deliveries,
   ) {}
 
-  @Lists('', 'List a webhook’s deliveries of the last 30 days, newest first', DeliveryView, DeliveryQuery)
+  @Lists('deliveries', 'List a webhook’s deliveries of the last 30 days, newest first', DeliveryView, DeliveryQuery)
   async list(@Param('id') id: string, @Queried(DeliveryQuery) query: DeliveryQuery): Promise<Page<DeliveryView>> {
     found(await this.webhooks.find(id), 'webhook');
     return mapPage(await this.deliveries.list(id, query, query.status), toView);
   }
 
-  @Creates(':delivery_id/replay', 'Send a delivery again now', undefined, DeliveryView)
+  @Creates('deliveries/:delivery_id/replay', 'Send a delivery again now', undefined, DeliveryView)
   async replay(@Param('id') id: string, @Param('delivery_id') deliveryId: string): Promise<DeliveryView> {
     return toView(await this.deliveries.replay(found(await this.webhooks.find(id), 'webhook'), deliveryId));
   }
+
+  @Creates('test', 'Send a test event to this webhook alone', undefined, DeliveryView)
+  async test(@Param('id') id: string): Promise<DeliveryView> {
+    return toView(await this.deliveries.sendTest(found(await this.webhooks.find(id), 'webhook')));
+  }
 }
 
-function toView({ webhook_id, expires_at, ...delivery }: Delivery): DeliveryView {
+function toView({ webhook_id, message_id, expires_at, ...delivery }: Delivery): DeliveryView {
   return {
     ...delivery,
     payload: JSON.parse(delivery.payload) as object,
