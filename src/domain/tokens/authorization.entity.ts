@@ -32,6 +32,9 @@ export class Authorization {
   @Json() amr!: string[];
   @Integer() auth_time!: number;
   @Text({ nullable: true }) session_id!: string | null;
+  /** Of the browser, or else of the program that fetched the first tokens. Release 0.1.0 left both empty. */
+  @Text({ nullable: true }) address!: string | null;
+  @Text({ nullable: true }) user_agent!: string | null;
   @Flag() ends_with_session!: boolean;
   /** It holds a scope of the admin API, and is looked at again whenever roles change. */
   @Flag() is_admin!: boolean;

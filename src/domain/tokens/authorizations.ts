@@ -8,12 +8,15 @@ import { matches, readPage, type Page, type PageRequest } from '../../platform/d
 import { AtLeast } from '../../platform/database/statements.js';
 import { Events } from '../../platform/events/events.js';
 import { extend } from '../../platform/extend.js';
+import { requestContext } from '../../platform/request-context.js';
 import { Usage } from '../../platform/usage/usage.js';
 import { isAdminScope } from '../apis/built-in.js';
+import { DEVICE_CODE } from '../clients/client-input.js';
 import type { Client } from '../clients/client.js';
 import { Clients } from '../clients/clients.js';
 import type { Consent } from '../consent/consent.entity.js';
 import { declinesOffline } from '../consent/consents.js';
+import { readNewestFirst } from './authorization-order.js';
 import { Authorization, type RefreshState } from './authorization.entity.js';
 import { RevocationList } from './revocation-list.js';
 import { AuthorizationCreated, AuthorizationRevoked } from './token-events.js';
@@ -53,10 +56,13 @@ export class Authorizations {
     const { client_id } = client;
     const { user_id, grant_type, scopes } = granted;
     const now = this.clock.now();
+    const caller = requestContext.getStore();
     const authorization: Authorization = extend(granted, {
       id: randomId(),
       client_id,
       client_generation: client.generation,
+      address: caller?.address ?? null,
+      user_agent: caller?.userAgent ?? null,
       ends_with_session: (client.skip_consent || declinesOffline(consent)) && !scopes.includes('offline_access'),
       is_admin: scopes.some(isAdminScope),
       refresh: null,
@@ -86,9 +92,11 @@ export class Authorizations {
     const where: FindOptionsWhere<Authorization> = { expires_at: MoreThan(this.clock.now()) };
     if (user_id !== undefined) where.user_id = user_id;
     if (client_id !== undefined) where.client_generation = (await this.clients.find(client_id))?.generation ?? '';
-    // Given both, SQLite would as soon read all that the client has.
-    const narrowest = (['user_id', 'client_generation'] as const).find((column) => column in where);
-    const page = await readPage(this.rows, request, { by: 'id', where, index: narrowest && [narrowest, 'id'] });
+    const index: (keyof Authorization)[] | undefined =
+      client_id === undefined ? undefined : ['client_generation', 'id'];
+    const page = await (user_id === undefined
+      ? readPage(this.rows, request, { by: 'id', where, index })
+      : readNewestFirst(this.rows, request, where));
     const items = page.items.filter((item) => matches(request, item.id, item.client_id, item.user_id));
     return { ...page, items: await this.ofCurrentGeneration(items) };
   }
@@ -98,8 +106,12 @@ export class Authorizations {
    * since it was read, so that neither a revocation nor a rotation can be overtaken.
    */
   async recordIssuance(authorization: Authorization, { tokenExpiry, refresh }: Issuance): Promise<boolean> {
-    const { id, refresh_count, user_id, client_id } = authorization;
+    const { id, refresh_count, user_id, client_id, grant_type, tokens_expire_at } = authorization;
+    // A device is approved in another's browser, and shows itself only when it fetches its first tokens.
+    const device = grant_type === DEVICE_CODE && tokens_expire_at === 0 ? requestContext.getStore() : undefined;
     const changes = {
+      address: device?.address,
+      user_agent: device?.userAgent,
       refresh: refresh?.state,
       refresh_count: refresh?.count,
       last_used_at: this.clock.now(),

@@ -14,7 +14,7 @@ export class HolderQuery extends ListQuery {
   @OptionalField(text(200)) client_id?: string;
 }
 
-@View('Authorization', { nullable: ['session_id'] })
+@View('Authorization', { nullable: ['session_id', 'address', 'user_agent'] })
 class AuthorizationView {
   @OutputField(text(64)) id!: string;
   @OutputField(text(64)) user_id!: string;
@@ -22,6 +22,9 @@ class AuthorizationView {
   @OutputField(text(64)) grant_type!: string;
   @OutputField(words) scope!: string;
   @OutputField(text(64)) session_id!: string | null;
+  @OutputField(text(64), 'Of the browser. For the device and password grants, of the program that got the tokens.')
+  address!: string | null;
+  @OutputField(text(255), 'Of the same browser or program.') user_agent!: string | null;
   @OutputField(flag) has_refresh_token!: boolean;
   @OutputField(time) auth_time!: string;
   @OutputField(time) created_at!: string;
@@ -33,7 +36,7 @@ class AuthorizationView {
 export class AuthorizationsController {
   constructor(private readonly authorizations: Authorizations) {}
 
-  @Lists('', 'List who holds access now', AuthorizationView, HolderQuery)
+  @Lists('', 'List who holds access now. One person’s come newest first', AuthorizationView, HolderQuery)
   async list(@Queried(HolderQuery) query: HolderQuery): Promise<Page<AuthorizationView>> {
     return mapPage(await this.authorizations.list(query, query), toView);
   }
@@ -52,6 +55,8 @@ export class AuthorizationsController {
 function toView({ id, user_id, client_id, grant_type, session_id, ...rest }: Authorization): AuthorizationView {
   return {
     ...{ id, user_id, client_id, grant_type, session_id },
+    address: rest.address,
+    user_agent: rest.user_agent,
     scope: rest.scopes.join(' '),
     has_refresh_token: rest.refresh !== null,
     auth_time: toRfc3339(rest.auth_time),

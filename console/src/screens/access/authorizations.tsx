@@ -1,13 +1,14 @@
 import type { ReactNode } from 'react';
-import { api, data } from '../../api/client';
+import { api, data, type Schemas } from '../../api/client';
 import { useMay } from '../../session/admin';
 import { Confirm } from '../../ui/confirm';
 import { words } from '../../ui/format';
 import { ClientLink, UserLink } from '../../ui/links';
 import { List } from '../../ui/list';
 import { Screen } from '../../ui/screen';
-import { Chips, Time, TwoLines } from '../../ui/values';
+import { Chips, Quiet, Time, TwoLines } from '../../ui/values';
 import { grantName } from '../clients/grants';
+import { deviceOf } from '../users/sessions';
 import { useHolderFilters, type Holder } from './holder-filters';
 
 export function AuthorizationsScreen(): ReactNode {
@@ -55,6 +56,7 @@ export function Authorizations(fixed: Holder): ReactNode {
       columns={{
         User: !fixed.user_id && ((one) => <UserLink id={one.user_id} />),
         App: !fixed.client_id && ((one) => <ClientLink id={one.client_id} />),
+        Device: (one) => <Device of={one} />,
         Scopes: ({ scope }) => <Chips of={words(scope)} limit={3} />,
         Granted: ({ created_at, grant_type }) => (
           <TwoLines below={grantName(grant_type)}>
@@ -90,5 +92,16 @@ export function Authorizations(fixed: Holder): ReactNode {
         ))
       }
     />
+  );
+}
+
+function Device({ of: { user_agent, address } }: { of: Schemas['Authorization'] }): ReactNode {
+  if (user_agent === null) return <Quiet>Not recorded</Quiet>;
+  // Every browser begins alike. Any other program begins with its own name.
+  const program = user_agent.startsWith('Mozilla/') ? '' : user_agent.split(' ')[0]!.slice(0, 40);
+  return (
+    <TwoLines below={address}>
+      <span title={user_agent}>{program || deviceOf(user_agent)}</span>
+    </TwoLines>
   );
 }

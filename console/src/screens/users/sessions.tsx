@@ -16,7 +16,7 @@ const BROWSERS = {
 };
 const SYSTEMS = { iOS: /iPhone|iPad/, Android: /Android/, Windows: /Windows/, macOS: /Mac OS/, Linux: /Linux|CrOS/ };
 
-function deviceOf(userAgent: string): string {
+export function deviceOf(userAgent: string): string {
   const parts = [BROWSERS, SYSTEMS].flatMap(
     (known) => Object.entries(known).find(([, sign]) => sign.test(userAgent))?.[0] ?? [],
   );
