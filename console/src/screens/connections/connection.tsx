@@ -8,11 +8,12 @@ import type { Question } from '../../ui/confirm';
 import { Delete } from '../../ui/delete';
 import { path } from '../../ui/format';
 import { Card, RecordScreen, Screen, Tabs } from '../../ui/screen';
-import { Copyable, Facts, Status } from '../../ui/values';
+import { Copyable, Facts } from '../../ui/values';
 import { Events } from '../audit/events';
+import { ConnectionState, SignInFailure } from './connection-state';
+import { ConnectionTest } from './connection-test';
 import { addressOf, CONNECTIONS } from './connections';
 import { DirectorySync } from './directory-sync';
-import { DirectoryTest } from './directory-test';
 import { kindOf } from './kinds';
 import { LeftOut } from './left-out';
 import { redirectUriOf } from './provider-fields';
@@ -58,7 +59,7 @@ function Page({ record, etag }: Tagged<Connection>): ReactNode {
   return (
     <Screen
       title={name}
-      badge={<Status enabled={record.enabled} />}
+      badge={<ConnectionState of={record} />}
       lead={[kind.name, addressOf(record)].filter(Boolean).join(' · ')}
       parent={CONNECTIONS}
       actions={
@@ -94,11 +95,11 @@ function caution(after: Partial<Settings>, before: Partial<Settings>): Question 
 function Overview({ connection }: { connection: Connection }): ReactNode {
   const { id, type } = connection;
   if (type === 'scim') return <ScimClient id={id} />;
-  if (type === 'oidc') return <Provider connection={connection} />;
   return (
     <>
-      <DirectoryTest id={id} />
-      <DirectorySync connection={connection} />
+      <SignInFailure of={connection} />
+      <ConnectionTest connection={connection} />
+      {type === 'oidc' ? <Provider connection={connection} /> : <DirectorySync connection={connection} />}
     </>
   );
 }

@@ -4,7 +4,8 @@ import { count, path } from '../../ui/format';
 import { To } from '../../ui/links';
 import { List } from '../../ui/list';
 import { NewButton, Screen } from '../../ui/screen';
-import { Quiet, Status, Time, TwoLines } from '../../ui/values';
+import { Quiet, Time, TwoLines } from '../../ui/values';
+import { ConnectionState } from './connection-state';
 import { kindOf } from './kinds';
 import type { Connection } from './settings';
 
@@ -40,7 +41,7 @@ export function ConnectionsScreen(): ReactNode {
           ),
           Kind: (connection) => kindOf(connection).name,
           Groups: groupsOf,
-          Status: ({ enabled }) => <Status enabled={enabled} />,
+          Status: (connection) => <ConnectionState of={connection} />,
           Added: ({ created_at }) => <Time at={created_at} />,
         }}
       />

@@ -1,7 +1,8 @@
 import { Button, Paper } from '@mantine/core';
 import { useMutation, useQuery } from '@tanstack/react-query';
-import type { ReactNode } from 'react';
+import { useEffect, type ReactNode } from 'react';
 import { api, data, type Schemas } from '../../api/client';
+import { queries } from '../../api/queries';
 import { useMay } from '../../session/admin';
 import { Confirm } from '../../ui/confirm';
 import { count } from '../../ui/format';
@@ -38,6 +39,8 @@ export function DirectorySync({ connection: { id, enabled } }: { connection: Con
   const busy = request.isPending || query.data?.state === 'running';
   const last = query.data?.last_result as Result | null | undefined;
   const dry = query.data?.last_dry_run as Result | null | undefined;
+  // The badge above follows the end of a sync.
+  useEffect(() => void queries.invalidateQueries({ queryKey: ['connection', id] }), [id, last?.finished_at]);
   return (
     <>
       <Card

@@ -8,6 +8,7 @@ import { Directory } from './directory.js';
 import type { Entry } from './entry.js';
 import { layoutOf, type Layout } from './layout.js';
 import { LdapLink, type Search } from './ldap-link.js';
+import { SyncStates } from './sync-states.js';
 
 export interface StepResult {
   url: string;
@@ -21,12 +22,16 @@ export interface StepResult {
 export class DirectoryCheck {
   constructor(
     private readonly connections: Connections,
+    private readonly states: SyncStates,
     private readonly config: Config,
     private readonly clock: Clock,
   ) {}
 
   async run(connection: LdapConnection): Promise<StepResult[]> {
-    return (await Promise.all(connection.settings.urls.map((url) => this.checkHost(connection, url)))).flat();
+    const hosts = await Promise.all(connection.settings.urls.map((url) => this.checkHost(connection, url)));
+    // One good host is enough to sign people in, and whoever has mended it should not have to wait for someone to try.
+    if (hosts.some((steps) => steps.every(({ ok }) => ok))) await this.states.noteSignIn(connection.id, undefined);
+    return hosts.flat();
   }
 
   private async checkHost(connection: LdapConnection, url: string): Promise<StepResult[]> {

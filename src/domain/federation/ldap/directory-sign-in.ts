@@ -21,6 +21,7 @@ import type { DirectoryPerson } from './directory-person.js';
 import type { Directory } from './directory.js';
 import type { DirectoryGroup } from './group-tree.js';
 import type { LdapSettings } from './ldap-settings.js';
+import { SyncStates } from './sync-states.js';
 
 /** Who signed in, or else the private reason why not, and whom it concerns. */
 export type Verdict = { user: User; refusal?: undefined } | { user?: User; refusal: string };
@@ -57,6 +58,7 @@ export class DirectorySignIn {
   constructor(
     private readonly connections: Connections,
     private readonly directories: Directories,
+    private readonly states: SyncStates,
     private readonly identities: Identities,
     private readonly people: SourcedPeople,
     private readonly groups: SourcedGroups,
@@ -180,10 +182,24 @@ export class DirectorySignIn {
   }
 
   /** Each directory has its own queue, so that one that hangs holds up no other. */
-  private ask<T>(connection: LdapConnection, work: (directory: Directory) => Promise<T>): Promise<T> {
+  private async ask<T>(connection: LdapConnection, work: (directory: Directory) => Promise<T>): Promise<T> {
     const turns = this.turns.get(connection.id) ?? new Semaphore(MAX_LINKS, MAX_WAITING);
     this.turns.set(connection.id, turns);
-    return turns.run(() => this.directories.ask(connection, work));
+    try {
+      const answer = await turns.run(() => this.directories.ask(connection, work));
+      await this.noteState(connection, undefined);
+      return answer;
+    } catch (error) {
+      if (error instanceof DirectoryUnavailable) await this.noteState(connection, error.detail);
+      throw error;
+    }
+  }
+
+  /** It is only for admins to see, so it must not change how the sign-in ends. */
+  private noteState({ id }: LdapConnection, problem: string | undefined): Promise<void> {
+    return this.states
+      .noteSignIn(id, problem)
+      .catch((error: unknown) => this.log.error('The state of a directory could not be recorded', error));
   }
 }
 

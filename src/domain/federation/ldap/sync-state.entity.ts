@@ -14,4 +14,6 @@ export class SyncState {
   @Integer() groups_seen!: number;
   @Json({ nullable: true }) last_result!: SyncResult | null;
   @Json({ nullable: true }) last_dry_run!: SyncResult | null;
+  /** Since when no host has served a sign-in, and why. */
+  @Json({ nullable: true }) sign_in_failure!: { at: number; message: string } | null;
 }

@@ -22,7 +22,15 @@ export interface SyncStatus extends Pick<SyncState, 'last_result' | 'last_dry_ru
   next_at: number | null;
 }
 
-/** Decides when a directory is synced, and by which node. */
+export const FAILURE_KINDS = ['sign_in_failing', 'sync_failed', 'sync_stopped'] as const;
+
+export interface DirectoryFailure {
+  kind: (typeof FAILURE_KINDS)[number];
+  at: number;
+  message: string;
+}
+
+/** Decides when a directory is synced, and by which node. Keeps how its sync and its sign-ins last went. */
 @Injectable()
 export class SyncStates implements OnModuleInit {
   private readonly rows = this.database.table(SyncState);
@@ -35,7 +43,7 @@ export class SyncStates implements OnModuleInit {
 
   onModuleInit(): void {
     this.events.on(ConnectionCreated, async ({ connection_id, after }) => {
-      const blank = { holder: null, held_until: 0, request: null, groups_seen: 0 };
+      const blank = { holder: null, held_until: 0, request: null, groups_seen: 0, sign_in_failure: null };
       if ('ldap' in after) await this.rows.insert({ connection_id, ...blank, last_result: null, last_dry_run: null });
     });
     this.events.on(ConnectionDeleted, ({ connection_id }) => this.rows.delete({ connection_id }));
@@ -46,6 +54,26 @@ export class SyncStates implements OnModuleInit {
     const { last_result, last_dry_run } = row;
     const state = row.request || this.isHeld(row) ? 'running' : 'idle';
     return { state, next_at: nextAt(connection, row), last_result, last_dry_run };
+  }
+
+  /** What is wrong now, the worst first. */
+  async failuresOf({ id, enabled }: Pick<LdapConnection, 'id' | 'enabled'>): Promise<DirectoryFailure[]> {
+    const row = enabled ? await this.rows.findOne({ connection_id: id }) : undefined;
+    const failures: DirectoryFailure[] = row?.sign_in_failure
+      ? [{ kind: 'sign_in_failing', ...row.sign_in_failure }]
+      : [];
+    const last = row?.last_result;
+    if (last && last.outcome !== 'done')
+      failures.push({ kind: `sync_${last.outcome}`, at: last.finished_at, message: last.message });
+    return failures;
+  }
+
+  /** Writes only when the state changes, so that sign-ins do not queue for this row. */
+  async noteSignIn(connection_id: string, problem: string | undefined): Promise<void> {
+    const known = (await this.rows.findOne({ connection_id }))?.sign_in_failure;
+    if (known?.message === problem) return;
+    const sign_in_failure = problem === undefined ? null : { at: known?.at ?? this.clock.now(), message: problem };
+    await this.rows.update({ connection_id }, { sign_in_failure });
   }
 
   request({ id: connection_id, enabled }: LdapConnection, request: SyncRequest): Promise<void> {
@@ -87,7 +115,7 @@ export class SyncStates implements OnModuleInit {
     const { outcome, reason, message, counts } = result;
     const news = request?.dry_run
       ? { last_dry_run: result }
-      : { last_result: result, ...(outcome === 'done' && { groups_seen: counts.groups }) };
+      : { last_result: result, ...(outcome === 'done' && { groups_seen: counts.groups, sign_in_failure: null }) };
     return this.database.transaction(async () => {
       const free = { holder: null, held_until: 0, request: null };
       if ((await this.rows.update({ connection_id, holder }, { ...free, ...news })) === 0 || request?.dry_run) return;

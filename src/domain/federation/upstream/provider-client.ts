@@ -39,9 +39,12 @@ async function call(outbound: Outbound, ...[url, init]: Parameters<CustomFetch>)
  * RFC 6749 §2.3.1, escaping no more than it must. The library also escapes `-`, `.`, `_` and `~`, which are in the ids
  * and secrets of all three presets, and a provider that does not decode them, such as Google, then refuses us.
  */
+export function basicHeader(clientId: string, secret: string): string {
+  return `Basic ${btoa(`${encodeURIComponent(clientId)}:${encodeURIComponent(secret)}`)}`;
+}
+
 function byBasic(secret: string): ClientAuth {
-  return (_server, { client_id }, _body, headers) =>
-    headers.set('authorization', `Basic ${btoa(`${encodeURIComponent(client_id)}:${encodeURIComponent(secret)}`)}`);
+  return (_server, { client_id }, _body, headers) => headers.set('authorization', basicHeader(client_id, secret));
 }
 
 /** Speaks OpenID Connect to a provider, through openid-client, which loads on first use. */
@@ -97,7 +100,7 @@ export class ProviderClient {
   }
 
   /** One for each provider, so that an answer from one cannot pass for another's (RFC 9700 §4.4.2.2). */
-  private redirectUriOf({ id }: Provider): string {
+  redirectUriOf({ id }: Provider): string {
     return this.issuer.url(`/sign-in/upstream/${id}/callback`);
   }
 

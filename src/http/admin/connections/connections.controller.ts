@@ -2,25 +2,32 @@ import { Body, Controller, Param } from '@nestjs/common';
 import { ConnectionInput } from '../../../domain/federation/connection-input.js';
 import type { Connection } from '../../../domain/federation/connection.entity.js';
 import { Connections } from '../../../domain/federation/connections.js';
+import { FAILURE_KINDS, SyncStates } from '../../../domain/federation/ldap/sync-states.js';
 import { toRfc3339 } from '../../../platform/clock.js';
 import { matches, pageOf, type Page } from '../../../platform/database/paging.js';
 import { found, InvalidInput } from '../../../platform/errors.js';
-import { flag, OutputField, time } from '../../../platform/input/fields.js';
+import { flag, listOf, oneOf, OutputField, record, text, time } from '../../../platform/input/fields.js';
 import { parseInput } from '../../../platform/input/parse.js';
 import { ListQuery, Queried } from '../listing.js';
 import { Creates, Deletes, Lists, Patches, Reads } from '../routes.js';
 import { Version, Versioned } from '../versioning.js';
 import { View } from '../view.js';
 
+const failure = record({ kind: oneOf(FAILURE_KINDS), at: time, message: text(10_000) }, ['kind', 'at', 'message']);
+
 @View('Connection', { sometimes: ['secret', 'ldap', 'oidc'] })
 class ConnectionView extends ConnectionInput {
   @OutputField(flag) has_secret!: boolean;
+  @OutputField(listOf(failure, 2), 'What is wrong with an enabled directory now, the worst first.') failures!: object[];
   @OutputField(time) created_at!: string;
 }
 
 @Controller('admin/v1/connections')
 export class ConnectionsController {
-  constructor(private readonly connections: Connections) {}
+  constructor(
+    private readonly connections: Connections,
+    private readonly states: SyncStates,
+  ) {}
 
   @Lists('', 'List directories, upstream providers and SCIM clients', ConnectionView)
   async list(@Queried() query: ListQuery): Promise<Page<ConnectionView>> {
@@ -56,10 +63,12 @@ export class ConnectionsController {
   }
 
   private async toView(connection: Connection): Promise<ConnectionView> {
-    const { secret, created_at } = connection;
+    const { type, secret, created_at } = connection;
+    const failures = type === 'ldap' ? await this.states.failuresOf(connection) : [];
     return {
       ...(await this.connections.toFields(connection)),
       has_secret: secret !== null,
+      failures: failures.map((one) => ({ ...one, at: toRfc3339(one.at) })),
       created_at: toRfc3339(created_at),
     };
   }

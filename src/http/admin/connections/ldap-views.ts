@@ -1,11 +1,18 @@
 import { STEPS } from '../../../domain/federation/ldap/directory-errors.js';
 import { COUNTS, MAX_LISTED, OUTCOMES, REASONS } from '../../../domain/federation/ldap/sync-result.js';
+import { PROVIDER_STEPS } from '../../../domain/federation/upstream/provider-check.js';
 import * as is from '../../../platform/input/fields.js';
 import { OptionalField, OutputField, type Rule } from '../../../platform/input/fields.js';
 import { View } from '../view.js';
 
 const words = is.text(10_000);
-const step = is.record({ url: words, step: is.oneOf(STEPS), ok: is.flag, message: words });
+const step = is.record({
+  url: words,
+  step: is.oneOf([...STEPS, ...PROVIDER_STEPS]),
+  ok: is.flag,
+  inconclusive: is.described(is.flag, 'Nothing was found wrong, and nothing shown to be right.'),
+  message: words,
+});
 const reason: Rule = { ...words, schema: { type: 'string', nullable: true, enum: [...REASONS, null] } };
 const result = is.record({
   id: is.text(64),
@@ -27,7 +34,7 @@ export class SyncInput {
 
 @View('ConnectionTest')
 export class ConnectionTestView {
-  @OutputField(is.flag, 'Whether every host passed every step.') ok!: boolean;
+  @OutputField(is.flag, 'Whether no step failed.') ok!: boolean;
   @OutputField(is.listOf(step, 30), 'For each host, as far as the first that failed.') steps!: object[];
 }
 

@@ -7,6 +7,8 @@ import { DirectorySync } from '../../../domain/federation/ldap/directory-sync.js
 import type { LdapSettings } from '../../../domain/federation/ldap/ldap-settings.js';
 import type { SyncResult } from '../../../domain/federation/ldap/sync-result.js';
 import { SyncStates } from '../../../domain/federation/ldap/sync-states.js';
+import { ProviderCheck } from '../../../domain/federation/upstream/provider-check.js';
+import type { UpstreamSettings } from '../../../domain/federation/upstream/upstream-settings.js';
 import { toRfc3339 } from '../../../platform/clock.js';
 import { found } from '../../../platform/errors.js';
 import { parseInput } from '../../../platform/input/parse.js';
@@ -18,15 +20,17 @@ export class LdapController {
   constructor(
     private readonly connections: Connections,
     private readonly check: DirectoryCheck,
+    private readonly providerCheck: ProviderCheck,
     private readonly sync: DirectorySync,
     private readonly states: SyncStates,
   ) {}
 
-  @Operation(Post('test'), 'Test each host of a directory, step by step', TO_WRITE)
+  @Operation(Post('test'), 'Test an upstream provider, or each host of a directory, step by step', TO_WRITE)
   @HttpCode(200)
   @ApiResponse({ status: 200, description: 'Tested', type: ConnectionTestView })
   async test(@Param('id') id: string): Promise<ConnectionTestView> {
-    const steps = await this.check.run(await this.directory(id));
+    const provider = await this.connections.find<UpstreamSettings>(id, 'oidc');
+    const steps = provider ? await this.providerCheck.run(provider) : await this.check.run(await this.directory(id));
     return { ok: steps.every(({ ok }) => ok), steps };
   }
 

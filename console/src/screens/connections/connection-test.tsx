@@ -7,6 +7,7 @@ import { Rows } from '../../ui/list';
 import { Card } from '../../ui/screen';
 import { Failure } from '../../ui/states';
 import { Chip, TwoLines } from '../../ui/values';
+import type { Connection } from './settings';
 
 type Test = Schemas['ConnectionTest'];
 type Step = Required<Test['steps'][number]>;
@@ -18,9 +19,13 @@ const STEPS: Record<Step['step'], string> = {
   users: 'Find people',
   attributes: 'Read their attributes',
   groups: 'Find groups',
+  discovery: 'Read the discovery document',
+  issuer: 'Compare the issuer',
+  keys: 'Fetch the signing keys',
+  credentials: 'Try the client id and secret',
 };
 
-export function DirectoryTest({ id }: { id: string }): ReactNode {
+export function ConnectionTest({ connection: { id, type } }: { connection: Connection }): ReactNode {
   const test = useMutation({
     mutationFn: () => data(api.POST('/admin/v1/connections/{id}/test', { params: { path: { id } } })),
   });
@@ -28,7 +33,7 @@ export function DirectoryTest({ id }: { id: string }): ReactNode {
   return (
     <Card
       title="Test"
-      lead="Tries each host with the saved settings, step by step. It changes nothing."
+      lead={`Tries ${type === 'ldap' ? 'each host' : 'the provider'} with the saved settings, step by step. It changes nothing.`}
       actions={
         <Button variant="default" loading={test.isPending} onClick={() => test.mutate()}>
           Test connection
@@ -36,19 +41,24 @@ export function DirectoryTest({ id }: { id: string }): ReactNode {
       }
     >
       {test.error && <Failure title="The test could not be run" error={test.error} />}
-      {test.data && <Steps of={test.data.steps as Step[]} />}
+      {test.data && (
+        <Steps
+          of={test.data.steps as Step[]}
+          passed={type === 'ldap' ? 'Every host passed every step.' : 'No step failed.'}
+        />
+      )}
     </Card>
   );
 }
 
-function Steps({ of: steps }: { of: Step[] }): ReactNode {
+function Steps({ of: steps, passed }: { of: Step[]; passed: string }): ReactNode {
   const failed = steps.find(({ ok }) => !ok);
   return (
     <>
       {failed ? (
         <Alert color="red" className="failure" title={`Failed at “${STEPS[failed.step]}”`} />
       ) : (
-        <div role="status">Every host passed every step.</div>
+        <div role="status">{passed}</div>
       )}
       <Paper withBorder className="list">
         <Rows
@@ -56,7 +66,12 @@ function Steps({ of: steps }: { of: Step[] }): ReactNode {
           keyOf={({ url, step }) => `${url} ${step}`}
           columns={{
             Step: ({ step, url }) => <TwoLines below={url}>{STEPS[step]}</TwoLines>,
-            Result: ({ ok }) => <Chip tone={ok ? 'good' : 'bad'}>{ok ? 'Passed' : 'Failed'}</Chip>,
+            Result: ({ ok, inconclusive }) =>
+              inconclusive ? (
+                <Chip tone="warn">Cannot tell</Chip>
+              ) : (
+                <Chip tone={ok ? 'good' : 'bad'}>{ok ? 'Passed' : 'Failed'}</Chip>
+              ),
             Details: ({ message }) => message,
           }}
         />
