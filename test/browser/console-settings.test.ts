@@ -37,6 +37,7 @@ describe.skipIf(!chromiumPath)('APIs, keys, webhooks and trust in the console', 
     await tab.press('Create API');
     await heading('Stock');
     const { client_id } = await server.createClient({ scope: 'stock:read stock:write' });
+    await server.createClient({ scope: 'stock:read' });
     await tab.press('Remove scope 2');
     expect(await tab.confirm('Save')).toMatch(/Every app loses stock:write\..*This affects 1 app\./);
     await tab.saved();

@@ -71,3 +71,23 @@ test('secrets about to end and clients long unused need attention', async () => 
     { kind: 'client_unused', client_id: idle.client_id, at: idle.created_at },
   ]);
 });
+
+test('removing a scope counts only the apps that hold it', async () => {
+  const { id: api_id } = await server.createApi(['held', 'unheld']);
+  await server.createClient({ scope: 'held' });
+  expect(await impact({ api_id, scope: 'unheld' })).toEqual({ clients: 0 });
+  expect(await impact({ api_id, scope: 'unheld held' })).toEqual({ clients: 1 });
+  expect((await impact({ role: 'writer', scope: 'held' })).errors).toMatchObject([{ field: 'scope' }]);
+});
+
+test('a service is told by its own tokens, and needs attention once it has no secret', async () => {
+  const service = await server.createClient({ grant_types: ['client_credentials'], access_token_lifetime: 600 });
+  const { client_id } = service;
+  await server.tokens(service, { grant_type: 'client_credentials' });
+  expect((await impact({ client_id })).service).toEqual({ token_lifetime: 600, last_used_at: expect.any(String) });
+  const concerns = async () => (await server.admin.get('/attention?q=secret_missing')).body.items;
+  expect(await concerns()).toEqual([]);
+  const [{ id }] = (await server.admin.get(`/clients/${client_id}/secrets`)).body.items;
+  await server.admin.delete(`/clients/${client_id}/secrets/${id}`);
+  expect(await concerns()).toMatchObject([{ client_id }]);
+});

@@ -528,7 +528,7 @@ export interface paths {
       cookie?: never;
     };
     /**
-     * List who holds access now
+     * List who holds access now. One person’s come newest first
      * @description Needs the scope admin:read or admin:revoke or admin.
      */
     get: operations['Authorizations_list'];
@@ -786,7 +786,7 @@ export interface paths {
     get?: never;
     put?: never;
     /**
-     * Test each host of a directory, step by step
+     * Test an upstream provider, or each host of a directory, step by step
      * @description Needs the scope admin.
      */
     post: operations['Ldap_test'];
@@ -996,7 +996,7 @@ export interface paths {
       cookie?: never;
     };
     /**
-     * List halted syncs, failing webhooks, secrets that end within 14 days, and clients unused for 90
+     * List failing directories and webhooks, secrets that are missing or end within 14 days, and clients unused for 90
      * @description Needs the scope admin:read or admin:revoke or admin.
      */
     get: operations['Overview_concerns'];
@@ -1114,6 +1114,26 @@ export interface paths {
      * @description Needs the scope admin.
      */
     post: operations['Deliveries_replay'];
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/v1/webhooks/{id}/test': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    get?: never;
+    put?: never;
+    /**
+     * Send a test event to this webhook alone
+     * @description Needs the scope admin.
+     */
+    post: operations['Deliveries_test'];
     delete?: never;
     options?: never;
     head?: never;
@@ -1999,6 +2019,10 @@ export interface components {
       grant_type: string;
       scope: string;
       session_id: string | null;
+      /** @description Of the browser. For the device and password grants, of the program that got the tokens. */
+      address: string | null;
+      /** @description Of the same browser or program. */
+      user_agent: string | null;
       has_refresh_token: boolean;
       /** Format: date-time */
       auth_time: string;
@@ -2188,6 +2212,14 @@ export interface components {
         max_sign_in_age?: number;
       };
       has_secret: boolean;
+      /** @description What is wrong with an enabled directory now, the worst first. */
+      failures: {
+        /** @enum {string} */
+        kind?: 'sign_in_failing' | 'sync_failed' | 'sync_stopped';
+        /** Format: date-time */
+        at?: string;
+        message?: string;
+      }[];
       /** Format: date-time */
       created_at: string;
     };
@@ -2513,14 +2545,26 @@ export interface components {
       imported: boolean;
     };
     ConnectionTest: {
-      /** @description Whether every host passed every step. */
+      /** @description Whether no step failed. */
       ok: boolean;
       /** @description For each host, as far as the first that failed. */
       steps: {
         url?: string;
         /** @enum {string} */
-        step?: 'connect' | 'tls' | 'bind' | 'users' | 'attributes' | 'groups';
+        step?:
+          | 'connect'
+          | 'tls'
+          | 'bind'
+          | 'users'
+          | 'attributes'
+          | 'groups'
+          | 'discovery'
+          | 'issuer'
+          | 'keys'
+          | 'credentials';
         ok?: boolean;
+        /** @description Nothing was found wrong, and nothing shown to be right. */
+        inconclusive?: boolean;
         message?: string;
       }[];
     };
@@ -2665,6 +2709,15 @@ export interface components {
       data: {
         [key: string]: unknown;
       };
+      /** @description What those in it were called at the time, even if they have since been renamed or deleted. */
+      names: {
+        actor_user?: string;
+        actor_client?: string;
+        actor_connection?: string;
+        user?: string;
+        client?: string;
+        connection?: string;
+      };
     };
     Refusal: {
       request_id: string;
@@ -2702,7 +2755,14 @@ export interface components {
     Concern: {
       /** @enum {string} */
       kind:
-        'sync_halted' | 'upgrade_unfinished' | 'webhook_failing' | 'parts_left_out' | 'secret_ending' | 'client_unused';
+        | 'sign_in_failing'
+        | 'sync_halted'
+        | 'upgrade_unfinished'
+        | 'webhook_failing'
+        | 'parts_left_out'
+        | 'secret_missing'
+        | 'secret_ending'
+        | 'client_unused';
       /** @description Of the client, the webhook or the connection, or the release that is being left. */
       name: string;
       /**
@@ -2727,6 +2787,12 @@ export interface components {
       groups?: number;
       /** @description True where counting stopped at 10000, so that there may be more. */
       at_least?: boolean;
+      /** @description For a client that no one signs in to: how many seconds its tokens last, and when it last got one. */
+      service?: {
+        token_lifetime?: number;
+        /** Format: date-time */
+        last_used_at?: string;
+      };
     };
     Webhook: {
       url: string;
@@ -5454,6 +5520,8 @@ export interface operations {
         group_id?: string;
         role?: string;
         api_id?: string;
+        /** @description With api_id: counts only the clients that hold one of these scopes. */
+        scope?: string;
       };
       header?: never;
       path?: never;
@@ -5703,6 +5771,37 @@ export interface operations {
       path: {
         id: string;
         delivery_id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description Created */
+      201: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/json': components['schemas']['Delivery'];
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  Deliveries_test: {
+    parameters: {
+      query?: never;
+      header?: never;
+      path: {
+        id: string;
       };
       cookie?: never;
     };

@@ -121,8 +121,9 @@ export function ApiScreen(): ReactNode {
       lost.length > 0 && `Every app loses ${lost.map(({ name }) => name).join(', ')}.`,
       after.identifier !== before.identifier && 'A service that checks for the old identifier will refuse new tokens.',
     ].filter(Boolean);
+    const scope = after.identifier === before.identifier ? lost.map(({ name }) => name).join(' ') : undefined;
     return effects.length > 0
-      ? { title: 'Change this API?', verb: 'Save', impact, children: effects.join(' ') }
+      ? { title: 'Change this API?', verb: 'Save', impact: { of: { api_id: id, scope } }, children: effects.join(' ') }
       : undefined;
   };
   return (

@@ -3,7 +3,7 @@ import { Clock, DAY } from '../../platform/clock.js';
 import { Upgrade } from '../../platform/upgrade/upgrade.js';
 import { Usage } from '../../platform/usage/usage.js';
 import { CONSOLE_CLIENT, FIRST_ADMIN } from '../apis/built-in.js';
-import type { Client } from '../clients/client.js';
+import { usesSecret, type Client } from '../clients/client.js';
 import { Clients } from '../clients/clients.js';
 import { Connections } from '../federation/connections.js';
 import { Identities } from '../federation/identities.js';
@@ -16,10 +16,12 @@ const ENDING_WITHIN = 14 * DAY;
 const UNUSED_FOR = 90 * DAY;
 
 export const CONCERN_KINDS = [
+  'sign_in_failing',
   'sync_halted',
   'upgrade_unfinished',
   'webhook_failing',
   'parts_left_out',
+  'secret_missing',
   'secret_ending',
   'client_unused',
 ] as const;
@@ -58,6 +60,7 @@ export class Attention {
           : [],
     );
     concerns.push(...(await this.haltedSyncs()), ...(await this.unfinishedUpgrade()), ...(await this.partsLeftOut()));
+    concerns.push(...(await this.failingSignIns()));
     let cursor: string | undefined;
     do {
       const page = await this.clients.list({ limit: 200, cursor });
@@ -81,6 +84,16 @@ export class Attention {
     return concerns;
   }
 
+  private async failingSignIns(): Promise<Concern[]> {
+    const concerns: Concern[] = [];
+    for (const directory of await this.connections.enabled<LdapSettings>('ldap')) {
+      const failure = (await this.syncs.failuresOf(directory)).find(({ kind }) => kind === 'sign_in_failing');
+      if (failure)
+        concerns.push({ kind: 'sign_in_failing', name: directory.name, at: failure.at, connection_id: directory.id });
+    }
+    return concerns;
+  }
+
   private async unfinishedUpgrade(): Promise<Concern[]> {
     const name = await this.upgrade.unfinishedFrom();
     return name === undefined ? [] : [{ kind: 'upgrade_unfinished', name, at: this.clock.now() }];
@@ -96,7 +109,10 @@ export class Attention {
   }
 
   /** One that has ended matters only if it has left the client with none. */
-  private endingSecrets({ client_id, client_name: name, secrets }: Client): Concern[] {
+  private endingSecrets(client: Client): Concern[] {
+    const { client_id, client_name: name, secrets, created_at } = client;
+    if (secrets.length === 0 && usesSecret(client))
+      return [{ kind: 'secret_missing', name, at: created_at, client_id }];
     const now = this.clock.now();
     const hasLiveOne = secrets.some(({ expires_at }) => (expires_at ?? Infinity) > now);
     return secrets.flatMap(({ id, expires_at: at }): Concern[] =>

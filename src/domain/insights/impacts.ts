@@ -1,9 +1,13 @@
 import { Injectable } from '@nestjs/common';
+import { toRfc3339 } from '../../platform/clock.js';
 import { MAX_COUNTED } from '../../platform/database/counting.js';
 import { found } from '../../platform/errors.js';
+import { Usage } from '../../platform/usage/usage.js';
 import { Apis } from '../apis/apis.js';
+import { DEVICE_CODE } from '../clients/client-input.js';
 import { Clients } from '../clients/clients.js';
 import { Sessions } from '../sessions/sessions.js';
+import { clientUseId } from '../tokens/access-tokens.js';
 import { Authorizations } from '../tokens/authorizations.js';
 import { Holdings } from '../tokens/holdings.js';
 import { Census } from '../users/census.js';
@@ -11,9 +15,13 @@ import { Groups } from '../users/groups.js';
 import { Roles } from '../users/roles.js';
 import { Users } from '../users/users.js';
 
+const SIGN_IN_GRANTS: string[] = ['authorization_code', 'implicit', 'password', DEVICE_CODE];
+
 /** Only the counts that mean something for the thing in question. */
 export type Impact = Partial<Record<'users' | 'sessions' | 'authorizations' | 'clients' | 'groups', number>> & {
   at_least?: true;
+  /** A client that no one signs in to. Its tokens are not stored, so they can only be described. */
+  service?: { token_lifetime: number; last_used_at?: string };
 };
 
 /** How much revoking, disabling or deleting something would end. */
@@ -29,6 +37,7 @@ export class Impacts {
     private readonly sessions: Sessions,
     private readonly authorizations: Authorizations,
     private readonly holdings: Holdings,
+    private readonly usage: Usage,
   ) {}
 
   async ofUser(user_id: string, client_id: string | undefined): Promise<Impact> {
@@ -40,7 +49,15 @@ export class Impacts {
   }
 
   async ofClient(clientId: string): Promise<Impact> {
-    return markedIfCut(await this.holdings.of(found(await this.clients.find(clientId), 'client')));
+    const client = found(await this.clients.find(clientId), 'client');
+    const held = await this.holdings.of(client);
+    if (held.authorizations > 0 || client.grant_types.some((type) => SIGN_IN_GRANTS.includes(type)))
+      return markedIfCut(held);
+    const lastUse = (await this.usage.lastUses([clientUseId(client)]))(clientUseId(client));
+    return {
+      ...held,
+      service: { token_lifetime: client.access_token_lifetime, last_used_at: toRfc3339(lastUse) ?? undefined },
+    };
   }
 
   async ofGroup(id: string): Promise<Impact> {
@@ -58,10 +75,12 @@ export class Impacts {
     });
   }
 
-  async ofApi(id: string): Promise<Impact> {
+  /** @param only Those of its scopes that would go, if not all. */
+  async ofApi(id: string, only?: string[]): Promise<Impact> {
     const { scopes } = found((await this.apis.catalog()).withId(id), 'API');
+    const lost = scopes.filter(({ name }) => only?.includes(name) ?? true);
     const clients = await this.clients.withSetting('scope');
-    return { clients: clients.filter((client) => scopes.some(({ name }) => client.scopes.includes(name))).length };
+    return { clients: clients.filter((client) => lost.some(({ name }) => client.scopes.includes(name))).length };
   }
 }
 

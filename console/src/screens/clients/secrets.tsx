@@ -13,6 +13,7 @@ import { Card } from '../../ui/screen';
 import { ShownOnce } from '../../ui/shown-once';
 import { Empty } from '../../ui/states';
 import { Chip, Time } from '../../ui/values';
+import { LastSecretWarning } from './last-secret';
 
 type Input = Schemas['SecretInput'];
 
@@ -70,11 +71,12 @@ export function Secrets({
         mayWrite &&
         ((secret) => {
           const params = { path: { client_id, id: secret.id } };
+          const warning = <LastSecretWarning {...params.path} />;
           return (
             <>
               <Opener look="row" label="Set end">
                 {(close) => (
-                  <Dialog title="When does this secret end?" onClose={close}>
+                  <Dialog title="When does this secret end?" lead={warning} onClose={close}>
                     <EditForm
                       bare
                       of={{ record: secret, etag: undefined }}
@@ -93,6 +95,7 @@ export function Secrets({
                 done="Removed the secret"
                 run={() => data(api.DELETE(SECRET, { params }))}
               >
+                {warning}
                 It was {secret.last_used_at ? `last used ${timeFromNow(secret.last_used_at)}` : 'never used'}. The
                 tokens that it earned live on: if it has leaked, revoke the app’s tokens too.
               </Confirm>

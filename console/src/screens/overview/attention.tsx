@@ -16,6 +16,8 @@ interface Reading {
 
 function read({ kind, name, at, client_id = '', webhook_id = '', connection_id = '' }: Schemas['Concern']): Reading {
   switch (kind) {
+    case 'sign_in_failing':
+      return { to: path`/connections/${connection_id}`, label: 'Sign-in failing', tone: 'bad', when: 'Began' };
     case 'sync_halted':
       return { to: path`/connections/${connection_id}`, label: 'Sync halted', tone: 'bad', when: 'Last tried' };
     case 'upgrade_unfinished': {
@@ -31,6 +33,8 @@ function read({ kind, name, at, client_id = '', webhook_id = '', connection_id =
       };
     case 'webhook_failing':
       return { to: path`/webhooks/${webhook_id}`, label: 'Webhook failing', tone: 'bad', when: 'Began' };
+    case 'secret_missing':
+      return { to: path`/clients/${client_id}/secrets`, label: 'No secret', tone: 'bad', when: 'App added' };
     case 'secret_ending': {
       const to = path`/clients/${client_id}/secrets`;
       if (Date.parse(at) < Date.now()) return { to, label: 'Secret ended', tone: 'bad', when: 'Ended' };
@@ -49,7 +53,10 @@ export function Attention(): ReactNode {
       keyOf={({ kind, connection_id, webhook_id, secret_id, client_id }) =>
         `${kind} ${connection_id ?? webhook_id ?? secret_id ?? client_id}`
       }
-      empty={['All is well', 'No sync or webhook is failing, no secret is about to end, and every app is in use.']}
+      empty={[
+        'All is well',
+        'No directory or webhook is failing, no secret is missing or about to end, and every app is in use.',
+      ]}
       columns={{
         Name(concern) {
           const { to, text } = read(concern);

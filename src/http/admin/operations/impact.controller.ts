@@ -3,7 +3,7 @@ import { ApiQuery } from '@nestjs/swagger';
 import { Impacts, type Impact } from '../../../domain/insights/impacts.js';
 import { MAX_COUNTED } from '../../../platform/database/counting.js';
 import { InvalidInput } from '../../../platform/errors.js';
-import { count, flag, OptionalField, OutputField, text } from '../../../platform/input/fields.js';
+import { count, flag, OptionalField, OutputField, record, text, time, words } from '../../../platform/input/fields.js';
 import { Queried } from '../listing.js';
 import { Reads } from '../routes.js';
 import { View } from '../view.js';
@@ -14,9 +14,10 @@ class ImpactQuery {
   @OptionalField(text(64)) group_id?: string;
   @OptionalField(text(128)) role?: string;
   @OptionalField(text(64)) api_id?: string;
+  @OptionalField(words, 'With api_id: counts only the clients that hold one of these scopes.') scope?: string;
 }
 
-@View('Impact', { sometimes: ['users', 'sessions', 'authorizations', 'clients', 'groups', 'at_least'] })
+@View('Impact', { sometimes: ['users', 'sessions', 'authorizations', 'clients', 'groups', 'at_least', 'service'] })
 class ImpactView {
   @OutputField(count, 'People who use the client, are in the group, or hold the role.') users?: number;
   @OutputField(count) sessions?: number;
@@ -25,6 +26,11 @@ class ImpactView {
   clients?: number;
   @OutputField(count, 'Groups that hold the role.') groups?: number;
   @OutputField(flag, `True where counting stopped at ${MAX_COUNTED}, so that there may be more.`) at_least?: boolean;
+  @OutputField(
+    record({ token_lifetime: count, last_used_at: time }, ['token_lifetime']),
+    'For a client that no one signs in to: how many seconds its tokens last, and when it last got one.',
+  )
+  service?: object;
 }
 
 @Controller('admin/v1/impact')
@@ -33,13 +39,14 @@ export class ImpactController {
 
   @Reads('', 'Count what revoking, disabling or deleting something would end', ImpactView)
   @ApiQuery({ type: ImpactQuery })
-  read(@Queried(ImpactQuery) { user_id, client_id, group_id, role, api_id }: ImpactQuery): Promise<Impact> {
+  read(@Queried(ImpactQuery) { user_id, client_id, group_id, role, api_id, scope }: ImpactQuery): Promise<Impact> {
     if ([user_id ?? client_id, group_id, role, api_id].filter(Boolean).length !== 1) {
       throw InvalidInput.of('query', 'must have one of: user_id; client_id; both of those; group_id; role; api_id');
     }
+    if (scope !== undefined && !api_id) throw InvalidInput.of('scope', 'needs api_id');
     if (user_id) return this.impacts.ofUser(user_id, client_id);
     if (client_id) return this.impacts.ofClient(client_id);
     if (group_id) return this.impacts.ofGroup(group_id);
-    return role ? this.impacts.ofRole(role) : this.impacts.ofApi(api_id!);
+    return role ? this.impacts.ofRole(role) : this.impacts.ofApi(api_id!, scope?.split(' '));
   }
 }

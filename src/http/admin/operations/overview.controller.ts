@@ -64,7 +64,7 @@ export class OverviewController {
 
   @Lists(
     'attention',
-    'List halted syncs, failing webhooks, secrets that end within 14 days, and clients unused for 90',
+    'List failing directories and webhooks, secrets that are missing or end within 14 days, and clients unused for 90',
     ConcernView,
   )
   async concerns(@Queried() query: ListQuery): Promise<Page<ConcernView>> {
