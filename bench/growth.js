@@ -1,8 +1,10 @@
 // Whether anything slows as the store grows tenfold: the five paths, every list and search, and revoking a client.
+// `--parts people` fills and measures only what the searches for people need.
 import assert from 'node:assert/strict';
 import { mkdirSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { faultIn, listsOf } from './growth/lists.js';
+import { PEOPLE_TABLES } from './growth/fill.js';
+import { faultIn, listsOf, peopleListsOf } from './growth/lists.js';
 import { timeRevocation } from './growth/revoking.js';
 import { ENGINES, startOnFilledStore } from './growth/stores.js';
 import { castOf } from './load/cast.js';
@@ -33,9 +35,15 @@ await runBenchmark(async () => {
   for (const name of flags.engines) {
     const engine = await ENGINES[name](folder);
     const servers = [];
-    for (const size of flags.sizes) servers.push(await startOnFilledStore(engine, size, castOf(CLIENTS), folder));
+    const [clients, only] = flags.parts.join() === 'people' ? [1, PEOPLE_TABLES] : [CLIENTS];
+    for (const size of flags.sizes) servers.push(await startOnFilledStore(engine, size, castOf(clients), folder, only));
     const rows = [];
-    const parts = { lists: measureLists, revocation: measureRevocation, paths: measurePaths };
+    const parts = {
+      lists: measureLists,
+      people: (both) => measureLists(both, peopleListsOf),
+      revocation: measureRevocation,
+      paths: measurePaths,
+    };
     for (const part of flags.parts) rows.push(...(await parts[part](servers)));
     report(engine.title, rows);
     for (const server of servers) await Promise.all([server.stop(), server.store.close()]);
@@ -44,8 +52,8 @@ await runBenchmark(async () => {
 });
 
 /** Each of these gives rows of a name, the figure for the small store and that for the large, in milliseconds. */
-async function measureLists(servers) {
-  const lists = servers.map(({ size, landmarks }) => listsOf(size, landmarks));
+async function measureLists(servers, listsFor = listsOf) {
+  const lists = servers.map(({ size, landmarks }) => listsFor(size, landmarks));
   const rows = [];
   for (const [n, { name }] of lists[0].entries()) {
     const timers = await Promise.all(servers.map((server, side) => listTimer(server, lists[side][n])));

@@ -8,6 +8,12 @@ const ID_TAIL = '7c1e5a90d3b84f62a1c07e59';
 const ROWS_IN_A_STATEMENT = 100_000;
 /** One in this many people also has a SCIM resource and a webhook delivery. */
 export const SPARSE = 10;
+/** The members of a second group, who are spread evenly over everyone. */
+export const TEAM = 2000;
+/** So many people are disabled, and so many hold the role `approver` themselves. */
+export const RARE = 20;
+/** The tables that searches for people read. */
+export const PEOPLE_TABLES = ['users', 'user_words', 'memberships', 'user_roles', 'identities'];
 /** The audit log spans this many days up to the filling. */
 export const LOG_DAYS = 100;
 
@@ -17,9 +23,18 @@ export async function addLandmarks(admin) {
     await admin('POST', '/clients', { client_id, grant_types: ['client_credentials'] });
   await admin('POST', '/roles', { name: 'staff' });
   const group = await admin('POST', '/groups', { name: 'Everyone', roles: ['staff'] });
+  await admin('POST', '/roles', { name: 'approver' });
+  const team = await admin('POST', '/groups', { name: 'Team' });
   const webhook = await admin('POST', '/webhooks', { url: 'https://hooks.example.com/', enabled: false });
   const scim = await admin('POST', '/scim-connections', { name: 'HR' });
-  return { group: group.id, webhook: webhook.id, scim: scim.id, scimToken: scim.token, filledAt: Date.now() };
+  return {
+    group: group.id,
+    team: team.id,
+    webhook: webhook.id,
+    scim: scim.id,
+    scimToken: scim.token,
+    filledAt: Date.now(),
+  };
 }
 
 /** The id of row `n` of `size`, in any table whose rows have one. */
@@ -40,13 +55,15 @@ export function eventIdAt(n, size, { filledAt }) {
 /**
  * Adds `size` people, each with a group, a session, a consent, an authorization, an opaque token and an audit event.
  * All are of the client `crowded`; `quiet` gets ten tokens. `store` has `isSqlite`, `select(sql)` and `execute(sql)`.
+ * `only` names the tables to fill, if not all.
  */
-export async function fill(store, size, landmarks) {
+export async function fill(store, size, landmarks, only) {
   const clients = await store.select(
     "SELECT client_id, generation FROM clients WHERE client_id IN ('crowded', 'quiet')",
   );
   const generations = Object.fromEntries(clients.map(({ client_id, generation }) => [client_id, generation]));
   for (const [table, count, columns] of tablesOf(dialectOf(store), size, { ...landmarks, generations })) {
+    if (only && !only.includes(table)) continue;
     for (let first = 0; first < count; first += ROWS_IN_A_STATEMENT) {
       const numbers = dialectOf(store).numbers(first, Math.min(count, first + ROWS_IN_A_STATEMENT));
       const names = Object.keys(columns).map((name) => `\`${name}\``);
@@ -70,6 +87,7 @@ function dialectOf({ isSqlite }) {
   return {
     hex: (value, width) => (isSqlite ? `printf('%0${width}x', ${value})` : `LPAD(LOWER(HEX(${value})), ${width}, '0')`),
     decimal: (value, width) => (isSqlite ? `printf('%0${width}d', ${value})` : `LPAD(${value}, ${width}, '0')`),
+    quotient: (value, by) => `(${value} ${isSqlite ? '/' : 'DIV'} ${by})`,
     /** A table of `n`, from `first` to below `end`. */
     numbers(first, end) {
       if (isSqlite) {
@@ -84,7 +102,7 @@ function dialectOf({ isSqlite }) {
 }
 
 /** Each as its name, its number of rows, and the SQL for each column of row `n`. */
-function tablesOf({ hex, decimal }, size, { group, webhook, scim, filledAt: now, generations }) {
+function tablesOf({ hex, decimal, quotient }, size, { group, team, webhook, scim, filledAt: now, generations }) {
   const text = (value) => `'${typeof value === 'string' ? value : JSON.stringify(value)}'`;
   /** JSON in which each "$" stands for the next of `values`. */
   const json = (shape, ...values) =>
@@ -119,6 +137,15 @@ function tablesOf({ hex, decimal }, size, { group, webhook, scim, filledAt: now,
     value_start: value,
   });
   const workEmail = `CONCAT(${usernameOf(sparse)}, '@example.com')`;
+  const wordsOf = (n) => [
+    `SUBSTR(${usernameOf(n)}, 5, 6)`,
+    ...['com', 'example', 'name'].map(text),
+    `CASE ${n} % 2 WHEN 0 THEN 'okafor' ELSE 'sorensen' END`,
+    usernameOf(n),
+  ];
+  const wordCount = wordsOf('n').length;
+  const wordOwner = quotient('n', wordCount);
+  const wordCases = wordsOf(wordOwner).map((word, place) => `WHEN ${place} THEN ${word}`);
   return [
     [
       'users',
@@ -130,10 +157,27 @@ function tablesOf({ hex, decimal }, size, { group, webhook, scim, filledAt: now,
           name: `CONCAT('Name ', SUBSTR(${username}, 5, 6))`,
           name_key: `CONCAT('name ', SUBSTR(${username}, 5, 6))`,
         },
-        ...{ enabled: 1, must_change_password: 0, epoch: 0, version: 1, created_at: now, updated_at: now },
+        family_name: "CASE n % 2 WHEN 0 THEN 'Okafor' ELSE 'Sørensen' END",
+        enabled: `n % ${size / RARE} <> 7`,
+        ...{ must_change_password: 0, epoch: 0, version: 1, created_at: now, updated_at: now },
       },
     ],
+    [
+      'user_words',
+      size * wordCount,
+      { user_id: idOf(wordOwner), word: `CASE n % ${wordCount} ${wordCases.join(' ')} END` },
+    ],
     ['memberships', size, { user_id: id, group_id: text(group) }],
+    ['memberships', TEAM, { user_id: idOf(`n * ${size / TEAM}`), group_id: text(team) }],
+    ['user_roles', RARE, { user_id: idOf(`n * ${size / RARE}`), role: text('approver') }],
+    [
+      'identities',
+      size / 2,
+      {
+        ...{ connection_id: text(scim), subject: idOf('(n * 2 + 1)'), user_id: idOf('(n * 2 + 1)'), active: 1 },
+        ...{ owned_fields: text([]), digest: text(''), created_at: now },
+      },
+    ],
     [
       'sessions',
       size,

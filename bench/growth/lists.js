@@ -1,12 +1,15 @@
 // Every list and search of the admin API and SCIM, with the cases that are hardest on a store from fill.js.
-import { eventIdAt, idAt, LOG_DAYS, SPARSE, usernameAt } from './fill.js';
+import { eventIdAt, idAt, LOG_DAYS, RARE, SPARSE, TEAM, usernameAt } from './fill.js';
 
 const PAGE = 50;
 const DAY = 86_400_000;
 
-/** Each has a `name`, a `path` and a `query`, and `finds`: how many items the answer must hold, where that is fixed. */
+/**
+ * Each has a `name`, a `path` and a `query`, and `finds`: how many items the answer must hold, where that is fixed.
+ * `reads` is how many rows one of its statements may read, where that is more than a page's worth.
+ */
 export function listsOf(size, landmarks) {
-  const { group, webhook, scim: source, filledAt } = landmarks;
+  const { group, team, webhook, scim: source, filledAt } = landmarks;
   const late = size * 0.9;
   const [user, username] = [idAt(late, size), usernameAt(late)];
   const after = (key) => Buffer.from(`>${key}`).toString('base64url');
@@ -20,6 +23,7 @@ export function listsOf(size, landmarks) {
     finds,
   });
   const [members, deliveries] = [`/groups/${group}/members`, `/webhooks/${webhook}/deliveries`];
+  const users = (name, query, finds, reads) => ({ ...admin(`Users, ${name}`, '/users', query, finds), reads });
   const small = ['apis', 'attention', 'clients', 'connections', 'groups', 'keys', 'refusals', 'roles'];
   return [
     admin('Users', '/users', {}, PAGE),
@@ -35,9 +39,28 @@ export function listsOf(size, landmarks) {
     ),
     admin('Users, one address', '/users', { q: `${username}@` }, 1),
     admin('Users, no match', '/users', { q: 'zz' }, 0),
+    users('a surname of half', { q: 'sorensen' }, PAGE),
+    users('a late page of that surname', { q: 'sorensen', cursor: after(`3\n${user}\nsorensen`) }, PAGE),
+    users('a rare word and a common one', { q: `okafor ${username.slice(4, 10)}` }, 50),
+    users('two common words', { q: 'example okafor' }, PAGE),
+    users('two common words that nobody has both of', { q: 'okafor sorensen' }, 0, 5000),
+    users('holders of a role of all', { role: 'staff' }, PAGE),
+    users('holders of a rare role', { role: 'approver' }, RARE),
+    users('the disabled', { enabled: false }, RARE),
+    users('of a source of half', { connection_id: source }, PAGE),
+    users('of a group of 2,000', { group_id: team }, PAGE, 4 * TEAM),
+    users(
+      'by a word and every filter',
+      { q: 'sor', role: 'staff', group_id: group, enabled: true, connection_id: source },
+      PAGE,
+      1000,
+    ),
+    users('by a word that nobody of a source has', { q: 'okafor', connection_id: source }, 0, 5000),
     admin('Members of a group of all', members, {}, PAGE),
     admin('Members, a late page', members, { cursor: after(user) }, PAGE),
     admin('Members, a search', members, { q: 'u' }, PAGE),
+    admin('Members, a search by surname', members, { q: 'okafor' }, PAGE),
+    { ...admin('Members, one of 2,000', `/groups/${team}/members`, { q: `okafor ${username}` }, 1), reads: 4 * TEAM },
     admin('Sessions of a person', `/users/${user}/sessions`, {}, 1),
     admin('Consents of a person', `/users/${user}/consents`, {}, 1),
     admin('Factors of a person', `/users/${user}/factors`, {}, 0),
@@ -96,6 +119,11 @@ export function listsOf(size, landmarks) {
     ),
     scim('SCIM groups', '/Groups', {}, 0),
   ];
+}
+
+/** Those that need only `PEOPLE_TABLES`. */
+export function peopleListsOf(size, landmarks) {
+  return listsOf(size, landmarks).filter(({ path }) => /\/(users|members)$/.test(path));
 }
 
 /** What is wrong with the body of an answer to `list`, if anything. */

@@ -53,9 +53,11 @@ function connectToSqlite(file) {
   };
 }
 
-export async function startOnFilledStore(engine, size, cast, folder) {
-  const { settings: own, connect } = await engine.open(`size_${size}`);
-  const note = join(folder, `${engine.title}-${size}.json`);
+/** @param only The tables to fill, if not all. Such a store is kept apart from a whole one. */
+export async function startOnFilledStore(engine, size, cast, folder, only) {
+  const name = only ? `${size}_part` : size;
+  const { settings: own, connect } = await engine.open(`size_${name}`);
+  const note = join(folder, `${engine.title}-${name}.json`);
   const kept = existsSync(note) ? JSON.parse(readFileSync(note, 'utf8')) : undefined;
   const secret = () => randomBytes(24).toString('hex');
   const secrets = kept?.secrets ?? { GRANTKEEP_MASTER_KEY: secret(), GRANTKEEP_ADMIN_CLIENT_SECRET: secret() };
@@ -69,7 +71,7 @@ export async function startOnFilledStore(engine, size, cast, folder) {
   const store = connect();
   if (!kept) {
     const began = performance.now();
-    landmarks.generations = await fill(store, size, landmarks);
+    landmarks.generations = await fill(store, size, landmarks, only);
     writeFileSync(note, JSON.stringify({ secrets, landmarks }));
     console.error(`${engine.title}: filled ${figure(size)} in ${figure((performance.now() - began) / 1000)} s.`);
   }

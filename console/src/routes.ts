@@ -43,7 +43,7 @@ const SCREENS = {
   '/groups/:id/:tab?': GroupScreen,
   '/new/group': NewGroupScreen,
   '/roles': RolesScreen,
-  '/roles/:id': RoleScreen,
+  '/roles/:id/:tab?': RoleScreen,
   '/new/role': NewRoleScreen,
   '/connections': ConnectionsScreen,
   '/connections/:id/:tab?': ConnectionScreen,

@@ -121,6 +121,39 @@ describe.skipIf(!chromiumPath)('people and their access in the console', () => {
     expect((await server.admin.get(`/users/${id}`)).body.effective_roles).toEqual([]);
   });
 
+  test('filters stay in the address, a role lists its holders, and a picker tells namesakes apart', async () => {
+    await server.create('/roles', { name: 'payer' });
+    const group = await server.create('/groups', { name: 'Treasury', roles: ['payer'] });
+    const anna = (username, more) => server.create('/users', { username, name: 'Anna Öberg', ...more });
+    await anna('ao1', { email: 'anna@sales.example', groups: [group.id] });
+    await anna('ao2', { email: 'anna@legal.example', roles: ['payer'], enabled: false });
+    const pick = async (filter, name) => {
+      await tab.main.getByPlaceholder(filter).click();
+      await tab.page.getByRole('option', { name }).click();
+    };
+    await tab.visit('/users');
+    await pick('Any role', 'payer');
+    await pick('Any status', 'Disabled');
+    await tab.page.waitForURL('**/users?role=payer&enabled=false');
+    await tab.page.reload();
+    await expect.poll(firstCells, { timeout: 10_000 }).toEqual(['ao2']);
+    await expectWellMade(tab.page, 'console-users-filtered');
+
+    await tab.visit('/roles/payer');
+    expect(await tab.row('ao1').textContent()).toContain('Through a group');
+    expect(await tab.row('ao2').textContent()).toContain('Directly');
+    await expectWellMade(tab.page, 'console-role-holders');
+
+    await tab.visit(`/groups/${group.id}`);
+    await tab.press('Add member');
+    await tab.input('user_id').pressSequentially('oberg');
+    await tab.page.getByRole('option', { name: 'grantkeep-admin' }).waitFor({ state: 'detached' });
+    await tab.page.getByRole('option', { name: 'Anna Öberg anna@legal.example' }).click();
+    await expect.poll(() => tab.input('user_id').inputValue()).toBe('Anna Öberg (anna@legal.example · ao2)');
+    await tab.press('Add', tab.dialog);
+    await tab.row('ao2').waitFor();
+  });
+
   test('the last admin cannot be disabled, and the dialog says why', async () => {
     await tab.visit('/users?q=grantkeep');
     await tab.follow('grantkeep-admin');

@@ -8,7 +8,7 @@ import { statementsOf } from '../support/statements.js';
 
 const SIZE = 12_000;
 const GROWING =
-  /\b(users|memberships|sessions|consents|authorizations|audit_events|webhook_deliveries|scim_resources|scim_values)\b/;
+  /\b(users|user_words|identities|memberships|sessions|consents|authorizations|audit_events|webhook_deliveries|scim_resources|scim_values)\b/;
 /** A page of 50, with room for its joins. The smallest of the growing tables has 1,200 rows. */
 const MOST_ROWS_READ = 500;
 
@@ -30,7 +30,7 @@ function get({ path, query }) {
 }
 
 /** SQLite tells its plan. MySQL's plan can hide a long walk, so there the rows that are really read are counted. */
-async function excessOf({ sql, values }) {
+async function excessOf({ sql, values }, mostRows = MOST_ROWS_READ) {
   const { database } = server;
   if (database.isSqlite) {
     const steps = (await database.select(`EXPLAIN QUERY PLAN ${sql}`, values)).map(({ detail }) => detail);
@@ -51,7 +51,7 @@ async function excessOf({ sql, values }) {
     return (await soFar()) - before;
   });
   const countsUpToALimit = /^SELECT COUNT.*LIMIT \d+/s.test(sql);
-  return rowsRead > MOST_ROWS_READ && !countsUpToALimit ? [`${rowsRead} rows read`] : [];
+  return rowsRead > mostRows && !countsUpToALimit ? [`${rowsRead} rows read`] : [];
 }
 
 describe('a list reads only its page, through an index', () => {
@@ -64,7 +64,7 @@ describe('a list reads only its page, through an index', () => {
       expect([status, faultIn(body, list)]).toEqual([200, undefined]);
     });
     for (const statement of statements.filter(({ sql }) => sql.startsWith('SELECT') && GROWING.test(sql)))
-      expect(await excessOf(statement), statement.sql).toEqual([]);
+      expect(await excessOf(statement, list.reads), statement.sql).toEqual([]);
   });
 
   test('and one that did not would be noticed', async () => {
@@ -111,6 +111,21 @@ test.each([
   ['twice, more often than one page may pass over', 'user0001', 1000, 10_000, SIZE - 10_000],
 ])('pages give each person once who is found %s', async (_, q, limit, first, count) => {
   expect(await usernamesFound(q, limit)).toEqual(Array.from({ length: count }, (_, n) => usernameAt(first + n)));
+});
+
+test('a page that has passed over many ends short, and the next ones go on to the end', async () => {
+  const { id } = await server.create('/users', { id: 'zz-last', username: 'both', name: 'Bo Okafor Sørensen' });
+  const { body } = await get({ path: '/admin/v1/users', query: { q: 'okafor sorensen' } });
+  expect(body).toEqual({ items: [], next_cursor: expect.any(String) });
+  expect(await usernamesFound('okafor sorensen', 50)).toEqual(['both']);
+  await server.admin.delete(`/users/${id}`);
+});
+
+test('the last of 2,000 members is on the first page of a search, though thousands of others share the words', async () => {
+  const member = { username: 'zz-member', name: 'Zoë Sørensen', groups: ['Team'] };
+  const { id } = await server.create('/users', { id: 'zz-member', ...member });
+  const { body } = await get({ path: `/admin/v1/groups/${landmarks.team}/members`, query: { q: 'sorensen' } });
+  expect(body).toMatchObject({ items: [{ id }], next_cursor: null });
 });
 
 test('a search finds by username first, then by address, then by name', async () => {

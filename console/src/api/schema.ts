@@ -184,7 +184,7 @@ export interface paths {
       cookie?: never;
     };
     /**
-     * List users, or search by username, address or name
+     * List users, or search by any word of a name, username or address
      * @description Needs the scope admin:read or admin:revoke or admin.
      */
     get: operations['Users_list'];
@@ -3560,6 +3560,13 @@ export interface operations {
         cursor?: string;
         /** @description Finds names that start with this, ignoring case. */
         q?: string;
+        /** @description Those who hold it, directly or through a group. */
+        role?: string;
+        /** @description Its members. */
+        group_id?: string;
+        enabled?: 'true' | 'false';
+        /** @description Those whom it owns or signs in. */
+        connection_id?: string;
       };
       header?: never;
       path?: never;

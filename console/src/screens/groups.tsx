@@ -3,6 +3,7 @@ import type { ReactNode } from 'react';
 import { useNavigate, useParams } from 'react-router';
 import { api, data, tagged, type Schemas } from '../api/client';
 import { roleNames } from '../api/names';
+import { findPeople } from '../api/people';
 import { flag, text, user } from '../form/controls';
 import { names } from '../form/name-controls';
 import { field, type Section } from '../form/field';
@@ -144,7 +145,7 @@ function Members({ id }: { id: string }): ReactNode {
   return (
     <List
       queryKey={['members', id]}
-      load={(query) => data(api.GET('/admin/v1/groups/{id}/members', { params: { path: { id }, query } }))}
+      load={(query) => findPeople({ ...query, group_id: id })}
       keyOf={(member) => member.id}
       search="Search members"
       empty={['No members yet', 'People who are added get the group’s roles.']}

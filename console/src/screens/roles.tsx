@@ -2,6 +2,7 @@ import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { useNavigate, useParams } from 'react-router';
 import { api, data, tagged, type Schemas } from '../api/client';
+import { findPeople } from '../api/people';
 import { text } from '../form/controls';
 import { field } from '../form/field';
 import { CreateForm, EditForm } from '../form/form';
@@ -9,8 +10,9 @@ import { Delete } from '../ui/delete';
 import { path } from '../ui/format';
 import { To } from '../ui/links';
 import { List } from '../ui/list';
-import { NewButton, RecordScreen, Screen } from '../ui/screen';
+import { NewButton, RecordScreen, Screen, Tabs } from '../ui/screen';
 import { Chip, Quiet } from '../ui/values';
+import { USER_COLUMNS } from './users/users';
 
 type Input = Schemas['RoleInput'];
 
@@ -83,14 +85,45 @@ export function RoleScreen(): ReactNode {
             )
           }
         >
-          <EditForm
-            of={role}
-            sections={[{ ...SECTION, fields: [description] }]}
-            readOnly={builtIn}
-            save={(body, header) => data(api.PATCH('/admin/v1/roles/{id}', { params: { ...params, header }, body }))}
+          <Tabs
+            base={path`/roles/${id}`}
+            of={[
+              ['people', 'People', <Holders role={id} />],
+              [
+                'settings',
+                'Settings',
+                <EditForm
+                  of={role}
+                  sections={[{ ...SECTION, fields: [description] }]}
+                  readOnly={builtIn}
+                  save={(body, header) =>
+                    data(api.PATCH('/admin/v1/roles/{id}', { params: { ...params, header }, body }))
+                  }
+                />,
+              ],
+            ]}
           />
         </Screen>
       )}
     </RecordScreen>
+  );
+}
+
+function Holders({ role }: { role: string }): ReactNode {
+  const { User, Email, Status } = USER_COLUMNS;
+  return (
+    <List
+      queryKey={['holders', role]}
+      load={(query) => findPeople({ ...query, role })}
+      keyOf={({ id }) => id}
+      search="Search those who hold it"
+      empty={['No person holds this role', 'Give it on the page of a user or a group. Apps may hold it too.']}
+      columns={{
+        User: User!,
+        Email: Email!,
+        Held: ({ roles }) => (roles?.includes(role) ? 'Directly' : 'Through a group'),
+        Status: Status!,
+      }}
+    />
   );
 }

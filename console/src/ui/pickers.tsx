@@ -2,12 +2,17 @@ import { Select, type SelectProps } from '@mantine/core';
 import { useDebouncedValue } from '@mantine/hooks';
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import { useState, type ReactNode } from 'react';
-import { api, data } from '../api/client';
-import { useUsername } from './links';
+import { api, data, type Schemas } from '../api/client';
+import { findPeople } from '../api/people';
+import { TwoLines } from './values';
+
+const LIMIT = 10;
 
 interface Option {
   value: string;
-  label: string;
+  title: string;
+  /** What tells it from another of the same title. */
+  detail?: string;
 }
 
 interface Props extends Omit<SelectProps, 'value' | 'onChange'> {
@@ -18,29 +23,37 @@ interface Props extends Omit<SelectProps, 'value' | 'onChange'> {
 interface Source {
   kind: string;
   find: (q: string) => Promise<Option[]>;
-  chosenLabel?: string;
+  read: (value: string) => Promise<Option>;
 }
 
 /** Picks one record of however many, by asking the server as the admin types. */
-function Picker({ kind, find, chosenLabel, value, onChange, ...rest }: Props & Source): ReactNode {
+function Picker({ kind, find, read, value, onChange, ...rest }: Props & Source): ReactNode {
   const [typed, setTyped] = useState('');
   const [opened, setOpened] = useState(false);
-  const [q] = useDebouncedValue(typed.trim(), 200);
+  const known = useQuery({ queryKey: ['picked', kind, value], queryFn: () => read(value!), enabled: Boolean(value) });
+  const chosen = value ? [known.data ?? { value, title: value }] : [];
+  // The box shows the choice until the admin types, and that is no search.
+  const [q] = useDebouncedValue(chosen.map(labelOf).includes(typed) ? '' : typed.trim(), 200);
   const found = useQuery({
     queryKey: ['pick', kind, q],
     queryFn: () => find(q),
     enabled: opened,
     placeholderData: keepPreviousData,
   });
-  const others = (found.data ?? []).filter((option) => option.value !== value);
+  const options = [...chosen, ...(found.data ?? []).filter((option) => option.value !== value)];
   return (
     <Select
       {...rest}
       searchable
       clearable
       clearButtonProps={{ 'aria-label': `Clear the ${kind}`, 'aria-hidden': false }}
-      data={value ? [{ value, label: chosenLabel ?? value }, ...others] : others}
-      filter={({ options }) => options}
+      maxLength={255}
+      data={options.map((option) => ({ value: option.value, label: labelOf(option) }))}
+      filter={(all) => all.options}
+      renderOption={({ option }) => {
+        const { title = option.label, detail } = options.find((one) => one.value === option.value) ?? {};
+        return <TwoLines below={detail}>{title}</TwoLines>;
+      }}
       nothingFoundMessage={found.error?.message ?? (found.isFetching ? 'Searching…' : 'Nothing matches')}
       value={value ?? null}
       onChange={(picked) => onChange(picked)}
@@ -51,18 +64,76 @@ function Picker({ kind, find, chosenLabel, value, onChange, ...rest }: Props & S
   );
 }
 
+function labelOf({ title, detail }: Option): string {
+  return detail ? `${title} (${detail})` : title;
+}
+
+function personOption({ id, username, email, name, given_name, family_name }: Schemas['User']): Option {
+  const title = name ?? ([given_name, family_name].filter(Boolean).join(' ') || username);
+  const others = [...new Set([email, username])].filter((text) => text && text !== title);
+  return { value: id, title, detail: others.join(' · ') };
+}
+
+const USERS: Source = {
+  kind: 'user',
+  find: async (q) => (await findPeople({ q, limit: LIMIT })).items.map(personOption),
+  read: async (id) => personOption(await data(api.GET('/admin/v1/users/{id}', { params: { path: { id } } }))),
+};
+
+function clientOption({ client_id, client_name }: Schemas['Client']): Option {
+  const title = client_name ?? client_id;
+  return { value: client_id, title, detail: title === client_id ? undefined : client_id };
+}
+
+const CLIENTS: Source = {
+  kind: 'app',
+  find: async (q) => (await data(api.GET('/admin/v1/clients', searchFor(q)))).items.map(clientOption),
+  read: async (client_id) =>
+    clientOption(await data(api.GET('/admin/v1/clients/{client_id}', { params: { path: { client_id } } }))),
+};
+
+function namedOption({ id, name }: { id: string; name: string }): Option {
+  return { value: id, title: name };
+}
+
+const ROLES: Source = {
+  kind: 'role',
+  find: async (q) => (await data(api.GET('/admin/v1/roles', searchFor(q)))).items.map(namedOption),
+  read: (name) => Promise.resolve({ value: name, title: name }),
+};
+
+const GROUPS: Source = {
+  kind: 'group',
+  find: async (q) => (await data(api.GET('/admin/v1/groups', searchFor(q)))).items.map(namedOption),
+  read: async (id) => namedOption(await data(api.GET('/admin/v1/groups/{id}', { params: { path: { id } } }))),
+};
+
+const CONNECTIONS: Source = {
+  kind: 'source',
+  find: async (q) => (await data(api.GET('/admin/v1/connections', searchFor(q)))).items.map(namedOption),
+  read: async (id) => namedOption(await data(api.GET('/admin/v1/connections/{id}', { params: { path: { id } } }))),
+};
+
+function searchFor(q: string): { params: { query: { q: string; limit: number } } } {
+  return { params: { query: { q, limit: LIMIT } } };
+}
+
 export function UserPicker(props: Props): ReactNode {
-  const find = async (q: string): Promise<Option[]> => {
-    const { items } = await data(api.GET('/admin/v1/users', { params: { query: { q, limit: 10 } } }));
-    return items.map(({ id, username }) => ({ value: id, label: username }));
-  };
-  return <Picker {...props} kind="user" find={find} chosenLabel={useUsername(props.value).data} />;
+  return <Picker {...props} {...USERS} />;
 }
 
 export function ClientPicker(props: Props): ReactNode {
-  const find = async (q: string): Promise<Option[]> => {
-    const { items } = await data(api.GET('/admin/v1/clients', { params: { query: { q, limit: 10 } } }));
-    return items.map(({ client_id }) => ({ value: client_id, label: client_id }));
-  };
-  return <Picker {...props} kind="app" find={find} />;
+  return <Picker {...props} {...CLIENTS} />;
+}
+
+export function RolePicker(props: Props): ReactNode {
+  return <Picker {...props} {...ROLES} />;
+}
+
+export function GroupPicker(props: Props): ReactNode {
+  return <Picker {...props} {...GROUPS} />;
+}
+
+export function ConnectionPicker(props: Props): ReactNode {
+  return <Picker {...props} {...CONNECTIONS} />;
 }

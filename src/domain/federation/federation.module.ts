@@ -3,6 +3,7 @@ import { TypeOrmModule } from '@nestjs/typeorm';
 import { AuditModule } from '../audit/audit.module.js';
 import { CredentialsModule } from '../credentials/credentials.module.js';
 import { UsersModule } from '../users/users.module.js';
+import { ConnectionFilter } from './connection-filter.js';
 import { Connection } from './connection.entity.js';
 import { Connections } from './connections.js';
 import { Disabling } from './disabling.js';
@@ -25,7 +26,7 @@ const services = [Connections, Identities, Ownership, SourcedGroups, SourcedMemb
     UsersModule,
     CredentialsModule,
   ],
-  providers: [Disabling, MembershipGuard, ProfileScreening, SourceReview, ...services],
+  providers: [ConnectionFilter, Disabling, MembershipGuard, ProfileScreening, SourceReview, ...services],
   exports: services,
 })
 export class FederationModule {}

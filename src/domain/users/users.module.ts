@@ -6,17 +6,22 @@ import { Census } from './census.js';
 import { Group, Membership } from './group.entity.js';
 import { Groups } from './groups.js';
 import { LastAdmin } from './last-admin.js';
+import { PeopleFilters } from './people-filters.js';
+import { PeopleSearch } from './people-search.js';
 import { References } from './references.js';
 import { Role, UserRole } from './role.entity.js';
 import { Roles } from './roles.js';
+import { SearchReads } from './search-reads.js';
+import { UserWord } from './user-word.entity.js';
 import { User } from './user.entity.js';
 import { Users } from './users.js';
+import { WordIndex } from './word-index.js';
 
-const services = [Users, Groups, Roles, Census];
+const services = [Users, Groups, Roles, Census, PeopleFilters];
 
 @Module({
-  imports: [TypeOrmModule.forFeature([User, Group, Membership, Role, UserRole]), ClientsModule],
-  providers: [Assignments, References, LastAdmin, ...services],
+  imports: [TypeOrmModule.forFeature([User, Group, Membership, Role, UserRole, UserWord]), ClientsModule],
+  providers: [Assignments, References, LastAdmin, PeopleSearch, SearchReads, WordIndex, ...services],
   exports: services,
 })
 export class UsersModule {}

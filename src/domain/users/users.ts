@@ -5,8 +5,7 @@ import { Clock } from '../../platform/clock.js';
 import { Database } from '../../platform/database/database.js';
 import { isDuplicateKey } from '../../platform/database/driver-errors.js';
 import { insertMany } from '../../platform/database/insert-many.js';
-import { matches, readPage, type Page, type PageRequest } from '../../platform/database/paging.js';
-import { searchPage } from '../../platform/database/searching.js';
+import { readPage, type Page, type PageRequest } from '../../platform/database/paging.js';
 import { assertVersion } from '../../platform/database/versions.js';
 import { Conflict, found, InvalidInput } from '../../platform/errors.js';
 import { Events } from '../../platform/events/events.js';
@@ -16,10 +15,13 @@ import { currentActor, type Actor } from '../../platform/request-context.js';
 import { keysOf } from './addresses.js';
 import { Assignments } from './assignments.js';
 import type { Giver, Group } from './group.entity.js';
+import type { PeopleFilter } from './people-filters.js';
+import { PeopleSearch } from './people-search.js';
 import { profileFrom, toFields, type Person } from './person.js';
 import { MembershipGiven, UserCreated, UserDeleted, UserDisabled, UserRevoked, UserUpdated } from './user-events.js';
 import { UserInput } from './user-input.js';
 import { User } from './user.entity.js';
+import { WordIndex } from './word-index.js';
 
 /** People. Every source changes them through these methods, so the same events always fire. */
 @Injectable()
@@ -29,6 +31,8 @@ export class Users {
   constructor(
     private readonly database: Database,
     private readonly assignments: Assignments,
+    private readonly search: PeopleSearch,
+    private readonly words: WordIndex,
     private readonly clients: Clients,
     private readonly events: Events,
     private readonly clock: Clock,
@@ -90,18 +94,19 @@ export class Users {
     return this.assignments.known(groups, roles);
   }
 
-  async list(request: PageRequest): Promise<Page<Person>> {
-    const page = await (request.q
-      ? searchPage(this.rows, request, [['username_key'], ['email_key'], ['name_key', 'id']])
-      : readPage(this.rows, request, { by: 'username_key' }));
+  async list(request: PageRequest & PeopleFilter): Promise<Page<Person>> {
+    const { limit, cursor, ...narrowing } = request;
+    const page = await (Object.values(narrowing).some((value) => value !== undefined)
+      ? this.search.page(request)
+      : readPage(this.rows, { limit, cursor }, { by: 'username_key' }));
     return { ...page, items: await this.assignments.load(page.items) };
   }
 
   async membersOf(groupId: string, request: PageRequest): Promise<Page<Person>> {
+    if (request.q) return this.list({ ...request, group_id: groupId });
     const page = await this.assignments.memberIds(groupId, request);
     const users = await this.rows.find({ id: In(page.items) }, { order: { id: 'ASC' } });
-    const matching = users.filter(({ username, email, name_key }) => matches(request, username, email, name_key));
-    return { ...page, items: await this.assignments.load(matching) };
+    return { ...page, items: await this.assignments.load(users) };
   }
 
   create(input: UserInput): Promise<Person> {
@@ -112,6 +117,7 @@ export class Users {
       if (await this.clients.find(id)) throw new Conflict('id', 'is the id of a client');
       if (await this.rows.findOne({ id })) throw new Conflict('id', 'is taken by another user');
       await this.write(user, undefined, () => this.rows.insert(user));
+      await this.words.write([user]);
       const person = await this.assignments.replace(user, input);
       await this.events.publish(UserCreated, { user_id: id, after: toFields(person) });
       return person;
@@ -133,6 +139,7 @@ export class Users {
       await insertMany(this.database, User, users).catch((error: unknown) => {
         throw isDuplicateKey(error) ? taken : error;
       });
+      await this.words.write(users);
       const people = await this.assignments.assignAll(newcomers);
       await this.events.publishAll(
         UserCreated,
@@ -162,6 +169,7 @@ export class Users {
         updated_at: this.clock.now(),
       };
       await this.write(user, before, () => this.rows.update({ id }, user));
+      await this.words.follow(before, user);
       const after = await this.assignments.replace(user, input, before.memberships);
       await this.events.publish(UserUpdated, { user_id: id, before: toFields(before), after: toFields(after) });
       if (disables) {
@@ -204,6 +212,7 @@ export class Users {
     return this.edit(id, expectedVersion, async (before) => {
       await this.revoke(id, 'user_deleted');
       await this.rows.delete({ id });
+      await this.words.remove([id]);
       await this.assignments.clear(id);
       await this.events.publish(UserDeleted, { user_id: id, before: toFields(before) });
     });

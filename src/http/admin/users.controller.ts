@@ -2,8 +2,9 @@ import { Body, Controller, Param } from '@nestjs/common';
 import { People } from '../../domain/provisioning/people.js';
 import { Users } from '../../domain/users/users.js';
 import { mapPage, type Page } from '../../platform/database/paging.js';
-import { ListQuery, Queried } from './listing.js';
+import { Queried } from './listing.js';
 import { Creates, Deletes, Lists, Patches, Reads } from './routes.js';
+import { toUserSearch, UserQuery } from './user-query.js';
 import { toUserView, UserView, UserWithPasswordInput } from './user-view.js';
 import { Version, Versioned } from './versioning.js';
 
@@ -14,9 +15,9 @@ export class UsersController {
     private readonly people: People,
   ) {}
 
-  @Lists('', 'List users, or search by username, address or name', UserView)
-  async list(@Queried() query: ListQuery): Promise<Page<object>> {
-    return mapPage(await this.users.list(query), toUserView);
+  @Lists('', 'List users, or search by any word of a name, username or address', UserView, UserQuery)
+  async list(@Queried(UserQuery) query: UserQuery): Promise<Page<object>> {
+    return mapPage(await this.users.list(toUserSearch(query)), toUserView);
   }
 
   @Creates('', 'Create a user', UserWithPasswordInput, UserView)

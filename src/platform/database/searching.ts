@@ -10,7 +10,7 @@ const MAX_SKIPPED = 1000;
 export type SearchIndex<Row> = [text: keyof Row & string, tie?: keyof Row & string];
 
 /** The last row that was read, and the number of the index that it was read from. */
-interface Place {
+export interface Place {
   index: number;
   after?: [text: string, tie: string];
 }
@@ -84,11 +84,11 @@ function textsAfter(last: string | undefined, prefix: string): unknown {
 }
 
 /** The text comes last, since it may hold anything. A tie is an id, which holds no line break. */
-function cursorAt({ index, after }: Place): string {
+export function cursorAt({ index, after }: Place): string {
   return cursorAfter(after ? `${index}\n${after[1]}\n${after[0]}` : String(index));
 }
 
-function placeIn(cursor: string, indexCount: number): Place {
+export function placeIn(cursor: string, indexCount: number): Place {
   const [, index, tie = '', text] = /^(\d)(?:\n([^\n]*)\n(.*))?$/s.exec(keyIn(cursor)) ?? [];
   if (index === undefined || Number(index) >= indexCount) throw foreignCursor();
   return { index: Number(index), after: text === undefined ? undefined : [text, tie] };

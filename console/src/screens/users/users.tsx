@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
 import { useNavigate } from 'react-router';
 import { api, data, type Schemas } from '../../api/client';
+import { findPeople } from '../../api/people';
 import { CreateForm } from '../../form/form';
 import { path } from '../../ui/format';
 import { To } from '../../ui/links';
@@ -8,6 +9,7 @@ import { List } from '../../ui/list';
 import { NewButton, Screen } from '../../ui/screen';
 import { Chips, Quiet, Status, TwoLines } from '../../ui/values';
 import { userSections } from './user-fields';
+import { useUserFilters } from './user-filters';
 
 export const USERS = { label: 'Users', to: '/users' };
 
@@ -24,11 +26,14 @@ export const USER_COLUMNS: Record<string, (user: Schemas['User']) => ReactNode> 
 };
 
 export function UsersScreen(): ReactNode {
+  const { filter, filters, filtered } = useUserFilters();
   return (
     <Screen title="Users" lead="Everyone who can sign in." actions={<NewButton to="/new/user">New user</NewButton>}>
       <List
-        queryKey={['users']}
-        load={(query) => data(api.GET('/admin/v1/users', { params: { query } }))}
+        queryKey={['users', filter]}
+        load={(query) => findPeople({ ...query, ...filter })}
+        filters={filters}
+        filtered={filtered}
         keyOf={({ id }) => id}
         search="Search by username, email or name"
         empty={['No users yet', 'Add one here, or many with the command “grantkeep import users”.']}
