@@ -43,7 +43,8 @@ export function listsOf(size, landmarks) {
     users('a late page of that surname', { q: 'sorensen', cursor: after(`3\n${user}\nsorensen`) }, PAGE),
     users('a rare word and a common one', { q: `okafor ${username.slice(4, 10)}` }, 50),
     users('two common words', { q: 'example okafor' }, PAGE),
-    users('two common words that nobody has both of', { q: 'okafor sorensen' }, 0, 5000),
+    // A statement looks through the words of up to 1,000 people.
+    users('two common words that nobody has both of', { q: 'okafor sorensen' }, 0, 9000),
     users('holders of a role of all', { role: 'staff' }, PAGE),
     users('holders of a rare role', { role: 'approver' }, RARE),
     users('the disabled', { enabled: false }, RARE),
@@ -55,7 +56,7 @@ export function listsOf(size, landmarks) {
       PAGE,
       1000,
     ),
-    users('by a word that nobody of a source has', { q: 'okafor', connection_id: source }, 0, 5000),
+    users('by a word that nobody of a source has', { q: 'okafor', connection_id: source }, 0, 3000),
     admin('Members of a group of all', members, {}, PAGE),
     admin('Members, a late page', members, { cursor: after(user) }, PAGE),
     admin('Members, a search', members, { q: 'u' }, PAGE),

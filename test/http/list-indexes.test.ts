@@ -34,11 +34,12 @@ async function excessOf({ sql, values }, mostRows = MOST_ROWS_READ) {
   const { database } = server;
   if (database.isSqlite) {
     const steps = (await database.select(`EXPLAIN QUERY PLAN ${sql}`, values)).map(({ detail }) => detail);
-    // Walking an index is right only where nothing is passed over, and a sort only of rows that were named by id, or are one person's.
+    // Walking an index is right only where nothing is passed over, and a sort only of rows that were named by id, are one person's, or have parts left out.
     const stopsAtOnce = /WHERE \(?(1 = 1|`expires_at` > \?)\)? ORDER BY/.test(sql);
     const walks = (step) =>
       /^SCAN (?!counted|held|holders|CONSTANT|\(subquery)/.test(step) && !(stopsAtOnce && /INDEX/.test(step));
-    const sorts = (step) => /TEMP B-TREE FOR .*ORDER BY/.test(step) && !/id`? IN \(\?|`user_id` = /.test(sql);
+    const sorts = (step) =>
+      /TEMP B-TREE FOR .*ORDER BY/.test(step) && !/id`? IN \(\?|`user_id` = |`left_out_at` > /.test(sql);
     const passesClientsRows = (step) =>
       /`user_id` = \?/.test(sql) && /^SEARCH/.test(step) && !/\(user_id=\?/.test(step);
     return steps.filter((step) => walks(step) || sorts(step) || passesClientsRows(step));

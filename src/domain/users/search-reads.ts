@@ -44,26 +44,29 @@ export class SearchReads {
   }
 
   /** The entries that follow `place` in its index. */
-  async entriesAfter({ index, after }: Place, wanted: Wanted, sets: PeopleSet[], take: number): Promise<Entry[]> {
+  entriesAfter({ index, after }: Place, wanted: Wanted, sets: PeopleSet[], take: number): Promise<Entry[]> {
     const key = KEYS[index];
     const prefix = key ? wanted.prefix : wanted.leads[index - KEYS.length]!;
     const otherTerms = key ? [] : wanted.leads.filter((term) => term !== prefix).map(withWord);
     const [table, text, id] = key ? ['users', key, 'id'] : ['user_words', 'word', 'user_id'];
     const [fits, fitValues] = this.inAll([...otherTerms, ...sets], `entry.${id}`);
     const hint = isUnique(index) ? '' : this.hint(`${table}_${text}_${id}`);
-    const read = (where: string, values: string[], order: string): Promise<Entry[]> =>
-      this.database.select(
-        `SELECT ${text} AS text, ${id} AS id, ${fits} AS fits FROM ${table} entry ${hint}
-        WHERE ${where} ORDER BY ${order} LIMIT ${take}`,
-        [...fitValues, ...values],
-      );
-    const hasTies = !isUnique(index) && after?.[0].startsWith(prefix);
-    const tied = hasTies ? await read(`${text} = ? AND ${id} > ?`, after!, id) : [];
-    if (tied.length === take) return tied;
-    const begun = after !== undefined && compareText(after[0], prefix) >= 0;
-    const range = `${text} ${begun ? '>' : '>='} ? AND ${text} < ?`;
-    const bounds = [begun ? after[0] : prefix, pastAllWith(prefix)];
-    return [...tied, ...(await read(range, bounds, isUnique(index) ? text : `${text}, ${id}`))].slice(0, take);
+    const [range, bounds] = this.rangeOf(text, isUnique(index) ? undefined : id, prefix, after);
+    return this.database.select(
+      `SELECT ${text} AS text, ${id} AS id, ${fits} AS fits FROM ${table} entry ${hint}
+      WHERE ${range} ORDER BY ${isUnique(index) ? text : `${text}, ${id}`} LIMIT ${take}`,
+      [...fitValues, ...bounds],
+    );
+  }
+
+  /** Each engine has its own way to start in the middle of all who share a text. */
+  private rangeOf(text: string, tie: string | undefined, prefix: string, after: Place['after']): Statement {
+    const end = pastAllWith(prefix);
+    if (!after || compareText(after[0], prefix) < 0) return [`${text} >= ? AND ${text} < ?`, [prefix, end]];
+    if (!tie) return [`${text} > ? AND ${text} < ?`, [after[0], end]];
+    return this.database.isSqlite
+      ? [`(${text}, ${tie}) > (?, ?) AND ${text} < ?`, [...after, end]]
+      : [`(${text} > ? OR (${text} = ? AND ${tie} > ?)) AND ${text} < ?`, [after[0], ...after, end]];
   }
 
   /** Not by EXISTS or IN, for which MySQL may first read the whole set. */
