@@ -1,5 +1,5 @@
 // Whether anything slows as the store grows tenfold: the five paths, every list and search, and revoking a client.
-// `--parts people` fills and measures only what the searches for people need.
+// `--people` fills and measures only what the searches for people need.
 import assert from 'node:assert/strict';
 import { mkdirSync } from 'node:fs';
 import { resolve } from 'node:path';
@@ -21,6 +21,7 @@ const flags = readFlags({
   rounds: 11,
   seconds: 1,
   repeats: 41,
+  people: false,
   keep: undefined,
 });
 const [CLIENTS, CONNECTIONS, LIST_WARM_UP] = [200, 64, 5];
@@ -35,7 +36,7 @@ await runBenchmark(async () => {
   for (const name of flags.engines) {
     const engine = await ENGINES[name](folder);
     const servers = [];
-    const [clients, only] = flags.parts.join() === 'people' ? [1, PEOPLE_TABLES] : [CLIENTS];
+    const [clients, only] = flags.people ? [1, PEOPLE_TABLES] : [CLIENTS];
     for (const size of flags.sizes) servers.push(await startOnFilledStore(engine, size, castOf(clients), folder, only));
     const rows = [];
     const parts = {
@@ -44,7 +45,7 @@ await runBenchmark(async () => {
       revocation: measureRevocation,
       paths: measurePaths,
     };
-    for (const part of flags.parts) rows.push(...(await parts[part](servers)));
+    for (const part of flags.people ? ['people'] : flags.parts) rows.push(...(await parts[part](servers)));
     report(engine.title, rows);
     for (const server of servers) await Promise.all([server.stop(), server.store.close()]);
     await engine.stop();

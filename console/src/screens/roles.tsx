@@ -70,6 +70,7 @@ export function RoleScreen(): ReactNode {
       {(role) => (
         <Screen
           title={id}
+          lead={role.record.description}
           parent={ROLES}
           badge={builtIn && <Chip>Built in</Chip>}
           actions={

@@ -11,6 +11,9 @@ const STATES = [
   { value: 'false', label: 'Disabled' },
 ];
 
+/** Narrower than other filters, so that all four fit beside the search. */
+const NARROW = '1 1 8rem';
+
 export function useUserFilters(): { filter: Filter; filters: ReactNode; filtered: boolean } {
   const [role, setRole] = useUrlState('role');
   const [group_id, setGroup] = useUrlState('group_id');
@@ -22,9 +25,16 @@ export function useUserFilters(): { filter: Filter; filters: ReactNode; filtered
     filtered: Object.values(filter).some(Boolean),
     filters: (
       <>
-        <RolePicker aria-label="Filter by role" placeholder="Any role" value={role} onChange={setRole} />
-        <GroupPicker aria-label="Filter by group" placeholder="Any group" value={group_id} onChange={setGroup} />
+        <RolePicker flex={NARROW} aria-label="Filter by role" placeholder="Any role" value={role} onChange={setRole} />
+        <GroupPicker
+          flex={NARROW}
+          aria-label="Filter by group"
+          placeholder="Any group"
+          value={group_id}
+          onChange={setGroup}
+        />
         <Select
+          flex={NARROW}
           aria-label="Filter by status"
           placeholder="Any status"
           clearable
@@ -34,6 +44,7 @@ export function useUserFilters(): { filter: Filter; filters: ReactNode; filtered
           onChange={(picked) => setEnabled(picked)}
         />
         <ConnectionPicker
+          flex={NARROW}
           aria-label="Filter by source"
           placeholder="Any source"
           value={connection_id}
