@@ -42,13 +42,24 @@ describe('a search', () => {
   });
 
   test.each([
-    ...['Okafor', 'oka mar', 'Okafor, Maria', 'ibekwe', 'lagos', 'ÖKAFOR'].map((q) => [q, ['p1']]),
-    ...['emile', 'gross', 'sorensen', 'SØR'].map((q) => [q, ['p2']]),
+    ...['Okafor', 'oka mar', 'Okafor, Maria', 'ibekwe', 'lagos', '<ibekwe@lagos.example>', 'ÖKAFOR'].map((q) => [
+      q,
+      ['p1'],
+    ]),
+    ...['emile', 'gross', 'gross-', 'sorensen', 'SØR'].map((q) => [q, ['p2']]),
     ...['lukasz', "o'brien", 'obrien', 'brien'].map((q) => [q, ['p3']]),
     ...['王', '小明', '小明 王'].map((q) => [q, ['p4']]),
     ...['欧阳', '娜娜', '欧阳娜娜'].map((q) => [q, ['p5']]),
     ...['ISIK', 'ΝΙΚΟΣ', '민수'].map((q) => [q, ['p6.işık']]),
-    ...['maria emile', 'kafor', '明小', '%', 'maria okafor ibekwe lagos example mari okaf x'].map((q) => [q, []]),
+    ...[
+      'maria emile',
+      'kafor',
+      '明小',
+      '%',
+      'oka%',
+      'maria@lagos.example',
+      'maria okafor ibekwe lagos example mari okaf x',
+    ].map((q) => [q, []]),
   ])('for %s finds %j, among all and among members', async (q, usernames) => {
     expect(await found({ q })).toEqual(usernames);
     expect(await found({ q }, `/groups/${group.id}/members`)).toEqual(usernames);

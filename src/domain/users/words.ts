@@ -25,6 +25,17 @@ export function termsOf(q: string): string[] {
   return [...new Set(split(plain(q)).map(cut))];
 }
 
+/** The parts of a search that must also be there as typed: an address is no list of words, and `%` no wildcard. */
+export function literalsOf(q: string): string[] {
+  return plain(q)
+    .split(/[\s,;<>()"·，、]+/)
+    .filter((part) => /@|[^\p{L}\p{N}\p{M}.'‘’]$/u.test(part));
+}
+
+export function hasLiterals({ name, given_name, family_name, username, email }: Named, literals: string[]): boolean {
+  return literals.every((part) => plain([name, given_name, family_name, username, email].join(' ')).includes(part));
+}
+
 /** What a person is found by. A change here needs a migration that has everyone indexed again. */
 export function wordsOf({ name, given_name, family_name, username, email }: Named): string[] {
   // The family name comes first, as in the scripts that join the two.
