@@ -4,10 +4,14 @@ import { parse } from 'node-html-parser';
 import { PASSWORD } from './cast.js';
 import { authorize, codeFrom, send, SIGN_IN_SCOPE } from './requests.js';
 
-/** The request that signs `username` in. It can be sent any number of times, and each makes a session. */
-export async function signInRequest(server, username) {
+/** The request that signs `username` in. A repeat makes another session only with another `once`. */
+export async function signInRequest(server, username, once) {
   const page = await fetch(`${server.url}/sign-in`);
-  return submission(await page.text(), '/sign-in', cookiesOf(page), { username, password: PASSWORD });
+  return submission(await page.text(), '/sign-in', cookiesOf(page), {
+    username,
+    password: PASSWORD,
+    ...(once && { once }),
+  });
 }
 
 /** Gives the `Cookie` header of the signed-in browser. */
@@ -30,7 +34,7 @@ function submission(html, path, cookie, typed) {
   const inputs = parse(html).querySelectorAll(`form[action$="${path}"] input[name]`);
   const given = inputs.filter((input) => input.getAttribute('type') === 'hidden' || input.hasAttribute('checked'));
   const fields = given.map((input) => [input.getAttribute('name'), input.getAttribute('value') ?? '']);
-  const body = String(new URLSearchParams([...fields, ...Object.entries(typed)]));
+  const body = String(new URLSearchParams([...fields.filter(([name]) => !(name in typed)), ...Object.entries(typed)]));
   return { method: 'POST', path, headers: { cookie, 'content-type': 'application/x-www-form-urlencoded' }, body };
 }
 

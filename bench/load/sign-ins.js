@@ -6,6 +6,11 @@ import { mapFewAtOnce } from './requests.js';
 export async function signInJobs(server, count) {
   const usernames = Array.from({ length: count }, (_, n) => `visitor-${n}`);
   await addPeople(server, usernames);
-  const jobOf = async (id) => ({ kind: 'repeat', id, first: await signInRequest(server, id), value: '/account' });
+  const jobOf = async (id) => ({
+    kind: 'repeat',
+    id,
+    first: await signInRequest(server, id, 'BLANK'),
+    value: '/account',
+  });
   return mapFewAtOnce(usernames, jobOf);
 }

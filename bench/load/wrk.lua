@@ -1,5 +1,5 @@
 -- wrk's side of wrk.js, for one thread. It takes the jobs in turn, and judges every answer. The kinds of job:
---   repeat  sends `first` again and again. A good answer holds `value`.
+--   repeat  sends `first` again and again, with something new for a BLANK. A good answer holds `value`.
 --   chain   sends `first` with the refresh token `value`, and next time with its successor.
 --   flow    sends `first`, then `second` with the code that came back. A good answer to that holds `value`.
 -- wrk does not say which request an answer belongs to, so chains and flows read their client's id from it.
@@ -40,12 +40,13 @@ local function format(request, filling)
 end
 
 local jobs, waiting, exchanges, kind, mark = {}, queue(), queue(), nil, nil
+local sent, run = 0, tostring({}):match("%x+$") .. os.time()
 good, refused, bad, firstBad, samples, chains = 0, 0, 0, "", {}, {}
 
 function init(args)
   for _, job in ipairs(dofile(args[1])) do
     kind, mark, jobs[job.id] = job.kind, job.value, job
-    if kind == "chain" then chains[job.id] = job.value else job.text = format(job.first) end
+    if kind == "chain" then chains[job.id] = job.value elseif not job.first.body:find("BLANK") then job.text = format(job.first) end
     waiting.push(job)
   end
   local hold, unheld = tonumber(args[2]), tonumber(args[3])
@@ -66,7 +67,8 @@ function request()
     return format(job.first, job.value)
   end
   waiting.push(job)
-  return job.text
+  sent = sent + 1
+  return job.text or format(job.first, run .. "-" .. sent)
 end
 
 local function header(headers, name)

@@ -6,7 +6,7 @@ import { AnotherPersonsForm, SHOWN_TO } from '../http/authentication/shown-to.js
 import { TO_ACCOUNT, type Flow } from '../http/pages/flows.js';
 import { MessagePage } from '../http/pages/message.page.js';
 import { SentAlready } from '../http/pages/repeated-forms.js';
-import { pageOf, unsentOf } from '../http/pages/unsent.js';
+import { pageOf, withUnsent } from '../http/pages/unsent.js';
 import type { Visit } from '../http/pages/visit.js';
 import type { Failure } from './failure.js';
 
@@ -18,9 +18,7 @@ export function recoveryPage(visit: Visit, error: unknown): string | undefined {
     const { request } = visit;
     const loginHint = callerOf<Partial<SignedInPerson>>(request)?.person?.username;
     const isOwnForm = request.method === 'POST' && site.csrf.isOwnForm(request);
-    // The steps of a sign-in pass on the form that they themselves have interrupted.
-    const unsent = flow.unsent ?? (isOwnForm && visit.parameters.has(SHOWN_TO) ? unsentOf(visit) : undefined);
-    const onward = unsent ? { ...flow, unsent } : flow;
+    const onward = isOwnForm && visit.parameters.has(SHOWN_TO) ? withUnsent(visit, flow) : flow;
     const again = { afresh: true, confirming: true, loginHint };
     return visit.redirect(site.flows.url('/sign-in', error.afresh ? { ...onward, ...again } : onward));
   }

@@ -110,7 +110,6 @@ const FORMS = {
     open: () => inAccount(server.authorizeUrl(app, { prompt: 'consent' }), { decision: 'allow' })(),
     anew: ({ answer: { code } }) =>
       server.tokens(app, { grant_type: 'authorization_code', code, redirect_uri: app.redirect_uris[0] }),
-    stale: 'asks again',
   },
   '/device': { open: async () => inAccount('/device', { user_code: await userCode() })(), stale: 'asks again' },
   '/device/confirm': {
@@ -122,7 +121,6 @@ const FORMS = {
         changes: { decision: 'allow' },
       };
     },
-    stale: 'asks again',
   },
   '/account/withdraw': {
     async open() {
@@ -235,7 +233,7 @@ describe('the page with recovery codes', () => {
   test('can be reloaded, until the person has signed out or the browser has been closed', async () => {
     const { browser, send } = await filledIn('/sign-in/enrol');
     const first = await send();
-    server.clock.advance(30 * MINUTE);
+    server.clock.advance(5 * MINUTE);
     const again = await send();
     expect([again.text, again.headers.getSetCookie()]).toEqual([first.text, []]);
     const closed = stillWaiting(browser);
@@ -244,6 +242,13 @@ describe('the page with recovery codes', () => {
     expect((await send(closed)).title).toBe('This form has been sent already');
     await (await browser.open('/logout')).submit('/logout/confirm');
     for (const agent of [browser, kept]) expect((await send(agent)).title).toBe('This form has been sent already');
+  });
+
+  test('is neither shown nor made again once the sign-in is no longer recent', async () => {
+    const { send } = await filledIn('/account/security/recovery-codes');
+    await send();
+    server.clock.advance(11 * MINUTE);
+    expect((await send()).title).toBe('This form has been sent already');
   });
 
   test('leaves no code in the store, and offers them as a file', async () => {
@@ -295,6 +300,18 @@ describe('an action that a sign-in interrupts', () => {
     expect([again.text.includes('not done yet'), again.html.includes(NEW_PASSWORD)]).toEqual([true, false]);
   });
 
+  test('keeps the choices of a consent', async () => {
+    const user = await newUser();
+    const page = await (
+      await signedInBrowser(server, user)
+    ).open(server.authorizeUrl(app, { scope: 'openid profile' }));
+    const lifetime = page.dom.querySelector('option:not([selected])').getAttribute('value');
+    server.clock.advance(DAY);
+    const again = await (await page.submit('/consent', { decision: 'allow', scope: [], lifetime })).signIn(user);
+    expect([again.text.includes('not done yet'), again.has('[name=scope][checked]')]).toEqual([true, false]);
+    expect(again.dom.querySelector('option[selected]').getAttribute('value')).toBe(lifetime);
+  });
+
   test('is not offered to another person, nor in another browser', async () => {
     const { user, send } = await filledIn('/account/sessions/end-all');
     server.clock.advance(DAY);
@@ -310,6 +327,7 @@ describe('an action that a sign-in interrupts', () => {
     const again = await (await page.submit(route, { code: codeOn(page) })).signIn(user);
     expect([codeOn(again), again.text]).toEqual([codeOn(page), expect.stringContaining('not done yet')]);
     expect((await enrolOn(again, server.clock)).recoveryCodes).toHaveLength(10);
+    expect((await again.agent.open(again.url)).text).not.toContain(page.dom.querySelector('#totp-key').text);
   });
 });
 
@@ -327,6 +345,7 @@ test('a session that has run out is listed while its apps refresh, and ending it
   server.clock.advance(DAY);
   const page = await (await signedInBrowser(server, user)).open('/account/sessions');
   expect(page.dom.querySelectorAll('.badge').map(({ text }) => text)).toEqual(['This browser', 'Only its apps']);
+  expect((await server.admin.get(`/users/${user.id}/sessions`)).body.items).toHaveLength(2);
   await page.submit('/account/sessions/end');
   expect((await server.refresh(company, refresh_token)).status).toBe(400);
 });

@@ -71,6 +71,17 @@ describe('with every rule on', () => {
   });
 });
 
+describe('with a longest age alone', () => {
+  const server = useServer({ GRANTKEEP_PASSWORD_MAX_AGE_DAYS: '90' });
+
+  test('a reset does not renew the same password', async () => {
+    const user = await server.createUser();
+    const { url } = await server.create(`/users/${user.id}/links`, { purpose: 'password_reset' });
+    const page = await (await server.browser().open(url)).submit('/sign-in/link', { new_password: user.password });
+    expect(page.alert).toContain('your current one');
+  });
+});
+
 describe('by default', () => {
   const server = useServer();
 

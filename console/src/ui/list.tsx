@@ -49,7 +49,9 @@ export function List<Item>(props: Props<Item>): ReactNode {
     if (cursor) return <Empty title="Nothing more">The list ends before this page.</Empty>;
     if (!q && !filtered) return <Empty title={empty[0]}>{empty[1]}</Empty>;
     return (
-      <Empty title="Nothing matches">{q ? 'A search matches from the first letter.' : 'Try fewer filters.'}</Empty>
+      <Empty title="Nothing matches">
+        {q ? 'A search matches the start of a name, not its middle.' : 'Try fewer filters.'}
+      </Empty>
     );
   };
   return (

@@ -53,9 +53,11 @@ export class Passwords implements OnModuleInit {
     return this.acceptUnused(password, user, Math.max(1, this.config.passwordRules.history));
   }
 
-  /** As `accept`, for someone who has forgotten theirs, and may choose it again unless the rules say otherwise. */
+  /** As `accept`, for someone who has forgotten theirs, and may choose it again unless the point is to be rid of it. */
   acceptReset(password: string, user: User): Promise<AcceptedPassword> {
-    return this.acceptUnused(password, user, this.config.passwordRules.history);
+    const { history, maxAge } = this.config.passwordRules;
+    const mustDiffer = maxAge !== undefined || user.must_change_password;
+    return mustDiffer ? this.acceptChange(password, user) : this.acceptUnused(password, user, history);
   }
 
   /** False for someone who has no password here. */

@@ -36,9 +36,12 @@ export class Totp {
   ) {}
 
   /** A new secret, or the one in `ticket` again, so that a mistyped code needs no new scan. */
-  offer(user: User, ticket: string = ''): TotpOffer {
+  async offer(user: User, ticket: string = ''): Promise<TotpOffer> {
     const fresh = { secret: new Secret({ size: 20 }).base32, algorithm: 'SHA1', digits: 6, period: 30 };
-    const secret = this.open(user, ticket) ?? fresh;
+    const earlier = this.open(user, ticket);
+    // Once it is a factor, it is never shown again.
+    const isInUse = earlier && (await this.factors.withFingerprint(this.factorFor(user.id, earlier, 0).fingerprint));
+    const secret = earlier && !isInUse ? earlier : fresh;
     const uri = new TOTP({
       ...secret,
       issuer: withoutColons(this.config.brand.name),

@@ -88,6 +88,11 @@ export class Authorizations {
     return this.ofCurrentGeneration(await this.rows.find({ ...where, expires_at: MoreThan(this.clock.now()) }));
   }
 
+  /** A browser's session runs out by itself, and these go on until it is ended. */
+  async sessionIdsOf(user_id: string): Promise<Set<string | null>> {
+    return new Set((await this.live({ user_id })).map(({ session_id }) => session_id));
+  }
+
   async list(request: PageRequest, { user_id, client_id }: Holders): Promise<Page<Authorization>> {
     const where: FindOptionsWhere<Authorization> = { expires_at: MoreThan(this.clock.now()) };
     if (user_id !== undefined) where.user_id = user_id;

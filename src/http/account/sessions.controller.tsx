@@ -22,9 +22,7 @@ export class SessionsController {
   @Get()
   async list(@Visiting() visit: Visit, @Caller() who: SignedInPerson): Promise<string> {
     const user_id = who.person.id;
-    // A browser's session runs out by itself, and its apps go on refreshing until it is ended.
-    const inUse = new Set((await this.authorizations.live({ user_id })).map(({ session_id }) => session_id));
-    const sessions = await this.sessions.activeOr(user_id, inUse);
+    const sessions = await this.sessions.activeOr(user_id, await this.authorizations.sessionIdsOf(user_id));
     const signIns = await this.audit.list({ limit: 10 }, { user_id, types: [SignedIn.name, SignInFailed.name] });
     return visit.show(<SessionsPage who={who} sessions={sessions} signIns={signIns.items} />);
   }

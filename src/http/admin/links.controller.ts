@@ -8,6 +8,7 @@ import { Conflict, InvalidInput } from '../../platform/errors.js';
 import { Field, flag, oneOf, OptionalField, OutputField, text, time, webUrl } from '../../platform/input/fields.js';
 import { parseInput } from '../../platform/input/parse.js';
 import { Mailer } from '../../platform/mail/mailer.js';
+import { Upgrade } from '../../platform/upgrade/upgrade.js';
 import { Flows, flowToApp } from '../pages/flows.js';
 import { Creates } from './routes.js';
 import { View } from './view.js';
@@ -32,6 +33,7 @@ export class LinksController {
     private readonly mailer: Mailer,
     private readonly clients: Clients,
     private readonly flows: Flows,
+    private readonly upgrade: Upgrade,
   ) {}
 
   @Creates('', 'Mail a one-time link, or get one to hand over', LinkInput, LinkView)
@@ -52,6 +54,7 @@ export class LinksController {
     const client = await this.clients.find(clientId);
     if (!client?.enabled || !client.client_uri)
       throw InvalidInput.of('client_id', 'must name an enabled app that has a client_uri');
+    await this.upgrade.assertFinished('client_id', 'would not know where such a link ends');
     return this.flows.seal(flowToApp(client));
   }
 }

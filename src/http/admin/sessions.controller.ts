@@ -1,6 +1,7 @@
 import { Controller, Param } from '@nestjs/common';
 import type { Session } from '../../domain/sessions/session.entity.js';
 import { Sessions } from '../../domain/sessions/sessions.js';
+import { Authorizations } from '../../domain/tokens/authorizations.js';
 import { Users } from '../../domain/users/users.js';
 import { toRfc3339 } from '../../platform/clock.js';
 import { mapPage, matches, pageOf, type Page } from '../../platform/database/paging.js';
@@ -20,7 +21,8 @@ class SessionView {
   @OutputField(text(255)) user_agent!: string;
   @OutputField(time) auth_time!: string;
   @OutputField(time) last_seen_at!: string;
-  @OutputField(time, 'When it ends, unless it is used again.') expires_at!: string;
+  @OutputField(time, 'When it ends, unless it is used again. In the past if only its apps are left.')
+  expires_at!: string;
 }
 
 @Controller('admin/v1/users/:id/sessions')
@@ -28,12 +30,14 @@ export class SessionsController {
   constructor(
     private readonly users: Users,
     private readonly sessions: Sessions,
+    private readonly authorizations: Authorizations,
   ) {}
 
   @Lists('', 'List the browsers that a person is signed in on', SessionView)
   async list(@Param('id') id: string, @Queried() query: ListQuery): Promise<Page<SessionView>> {
     await this.users.get(id);
-    const sessions = (await this.sessions.activeOf(id)).filter((one) => matches(query, one.id, one.address));
+    const all = await this.sessions.activeOr(id, await this.authorizations.sessionIdsOf(id));
+    const sessions = all.filter((one) => matches(query, one.id, one.address));
     return mapPage(
       pageOf(sessions, query, (one) => one.id),
       toView,
@@ -57,6 +61,6 @@ function toView({ id, amr, remembered, client_ids, address, user_agent, ...times
     ...{ id, amr, remembered, client_ids, address, user_agent },
     auth_time: toRfc3339(times.auth_time),
     last_seen_at: toRfc3339(times.last_seen_at),
-    expires_at: toRfc3339(times.active_until),
+    expires_at: toRfc3339(times.active_until || times.last_seen_at),
   };
 }

@@ -8,5 +8,7 @@ export class AnotherPersonsForm extends Error {}
 
 /** A tab outlives the sign-in that it was opened in, and must not act for whoever has signed in since. */
 export function assertShownTo(request: FastifyRequest, userId: string): void {
-  if (request.method === 'POST' && parametersOf(request).optional(SHOWN_TO) !== userId) throw new AnotherPersonsForm();
+  // A form that a node of release 0.1.0 has shown names nobody.
+  if (request.method === 'POST' && (parametersOf(request).optional(SHOWN_TO) ?? userId) !== userId)
+    throw new AnotherPersonsForm();
 }

@@ -12,7 +12,9 @@ import { OAuthError } from '../../platform/oauth-error.js';
 import { Parameters } from '../../platform/parameters.js';
 import { actAs } from '../../platform/request-context.js';
 import { ForAnyone, ForBrowsers } from '../authentication/access.js';
+import { assertShownTo } from '../authentication/shown-to.js';
 import { Flows, type Flow } from '../pages/flows.js';
+import { withUnsent } from '../pages/unsent.js';
 import { Visit } from '../pages/visit.js';
 import { localesIn, Visiting, Visits } from '../pages/visits.js';
 import { Journey } from '../sign-in/journey.js';
@@ -64,11 +66,12 @@ export class AuthorizeController {
 
   @Post('consent')
   @ForBrowsers()
-  answer(@Visiting() visit: Visit): Promise<string> {
+  async answer(@Visiting() visit: Visit): Promise<string> {
+    const who = await this.journey.signedIn(visit);
+    if (who) assertShownTo(visit.request, who.person.id);
     return this.resuming(visit, async (request) => {
-      const who = await this.journey.signedIn(visit);
       const decision = await this.endpoint.decide(request, who, this.journey.justSignedIn(visit, who));
-      if (decision.need === 'sign_in') return visit.redirect(this.flows.nextUrl(visit.flow));
+      if (decision.need === 'sign_in') return visit.redirect(this.flows.nextUrl(withUnsent(visit, visit.flow, RESUME)));
       const answer = readAnswer(visit, request.client, decision.who, decision);
       if (answer.decision === 'ask_again') return visit.redirect(this.flows.nextUrl(visit.flow));
       if (answer.decision === 'deny') throw denied('The user said no.', 'user_denied', decision.who.person);
@@ -97,6 +100,7 @@ export class AuthorizeController {
     if (decision.need === 'nothing')
       return respond(visit, destination, await this.endpoint.allow(request, decision.who));
     const url = new URL(destination.redirectUri);
+    visit.shownTo = decision.who.person.id;
     return visit.show(
       <ConsentPage
         action="/authorize/consent"

@@ -8,6 +8,7 @@ import { sha256 } from '../../platform/crypto/secrets.js';
 import { Checkbox, Form, Select } from '../pages/forms.js';
 import { Avatar, Document } from '../pages/layout.js';
 import { duration, relative } from '../pages/times.js';
+import { UnsentNotice } from '../pages/unsent-notice.js';
 import { useVisit, type Visit } from '../pages/visit.js';
 
 interface ConsentProps {
@@ -46,6 +47,7 @@ export function ConsentPage({
           {t('Signed in as {username}.', { username: who.person.username })}{' '}
           <a href={site.flows.url('/sign-in', { ...flow, afresh: true })}>{t('Use another account')}</a>
         </p>
+        <UnsentNotice />
         <Form action={action} fields={{ shown: shownTo(who, assessment) }} answersAnew={answersAnew}>
           {asks ? (
             <Choices client={client} assessment={assessment} catalog={catalog} />

@@ -8,8 +8,10 @@ import { OAuthError } from '../../platform/oauth-error.js';
 import { Parameters } from '../../platform/parameters.js';
 import { actAs } from '../../platform/request-context.js';
 import { ForBrowsers } from '../authentication/access.js';
+import { assertShownTo } from '../authentication/shown-to.js';
 import { Flows, type Flow } from '../pages/flows.js';
 import { MessagePage } from '../pages/message.page.js';
+import { withUnsent } from '../pages/unsent.js';
 import { Visit } from '../pages/visit.js';
 import { Visiting } from '../pages/visits.js';
 import { Journey } from '../sign-in/journey.js';
@@ -79,6 +81,8 @@ export class DeviceAnswerController {
       const device = await this.devices.withId(carried.optional('id') ?? '');
       const userCode = carried.required('user_code');
       const who = await this.journey.signedIn(visit);
+      if (who) assertShownTo(visit.request, who.person.id);
+      visit.shownTo = who?.person.id;
       actAs({ client_id: device.client.client_id, user_id: who?.person.id });
       try {
         const assessment = who && (await this.devices.assess(device, who));
@@ -86,7 +90,10 @@ export class DeviceAnswerController {
       } catch (error) {
         return await this.refuse(visit, device, error);
       }
-      return visit.redirect(this.flows.url('/sign-in', flowForDevice(device, userCode, flow)));
+      const onward = flowForDevice(device, userCode, flow);
+      return visit.redirect(
+        this.flows.url('/sign-in', visit.request.method === 'POST' ? withUnsent(visit, onward) : onward),
+      );
     } catch (error) {
       if (!(error instanceof DeviceGone)) throw error;
       const text = t(

@@ -30,8 +30,8 @@ export interface Flow {
   /** The provider that is waiting to be linked, and so cannot be what proves the account. */
   linking?: string;
   locales?: string[];
-  /** A form that could not be taken without a sign-in, to be offered again after it. */
-  unsent?: Unsent;
+  /** Forms to be offered again after the sign-in that has interrupted them: one that began it, and one of its steps. */
+  unsent?: Unsent[];
   /** Added when the sign-in for this very flow has finished. */
   signedIn?: { session_id: string; at: number };
 }
@@ -79,6 +79,6 @@ export class Flows {
   }
 
   nextUrl(flow: Flow): string {
-    return flow.parameters || flow.unsent ? this.url(flow.next, flow) : this.issuer.url(flow.next);
+    return flow.parameters || flow.unsent?.length ? this.url(flow.next, flow) : this.issuer.url(flow.next);
   }
 }

@@ -29,7 +29,7 @@ export function Form({ action, children, ...own }: FormProps): JSX.Element {
 
 export function OwnFields({ fields, answersAnew }: Pick<FormProps, 'fields' | 'answersAnew'>): JSX.Element {
   const { browser, flow, site, shownTo, interrupted } = useVisit();
-  const onward = interrupted ? { ...flow, unsent: undefined } : flow;
+  const onward = { ...flow, unsent: flow.unsent?.filter((one) => one !== interrupted) };
   const own = {
     csrf: browser,
     flow: flow === TO_ACCOUNT ? undefined : site.flows.seal(onward),
@@ -119,9 +119,9 @@ interface CheckboxProps {
 }
 
 export function Checkbox({ label, ...input }: CheckboxProps): JSX.Element {
-  // Those with a value share their name, and their page knows which were ticked.
-  const typed = useTyped(input.value === undefined ? input.name : '');
-  const checked = input.value === undefined && typed !== undefined ? typed !== '' : input.checked;
+  const typed = useTyped(input.name);
+  const checked =
+    typed === undefined || input.disabled ? input.checked : typed.split(' ').includes(input.value ?? 'on');
   return (
     <label class="check">
       <input type="checkbox" {...input} checked={checked} />
@@ -139,7 +139,8 @@ interface SelectProps {
 }
 
 export function Select({ name, label, options, selected, hint }: SelectProps): JSX.Element {
-  const chosen = useTyped(name) ?? selected;
+  const typed = useTyped(name);
+  const chosen = options.some(([value]) => value === typed) ? typed : selected;
   return (
     <div class="field">
       <label for={name}>{label}</label>

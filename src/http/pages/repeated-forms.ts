@@ -12,6 +12,7 @@ import { callerOf } from '../authentication/access.js';
 import { Cookies } from '../authentication/cookies.js';
 import { Csrf } from '../authentication/csrf.js';
 import { hasForm, parametersOf } from '../authentication/form.js';
+import { FRESH_FOR } from '../authentication/freshness.js';
 import { PAGE_ROUTES } from './page-routes.js';
 
 /** The field that tells one showing of a form from the next. */
@@ -22,6 +23,7 @@ const CLICKS_WITHIN = MINUTE;
 const RELOADS_WITHIN = HOUR;
 /** Anyone can cause such an answer, and a refusal may soon be outdated. */
 const BRIEFLY = 10 * SECOND;
+const BRIEF_CHARACTERS_A_SECOND = 200_000;
 
 const CLAIM = Symbol('claim');
 type Claiming = FastifyRequest & { [CLAIM]?: Claim };
@@ -48,6 +50,8 @@ export class SentAlready extends Error {}
  */
 @Injectable()
 export class RepeatedForms {
+  private brief = { second: 0, characters: 0 };
+
   constructor(
     private readonly submissions: Submissions,
     private readonly sessions: Sessions,
@@ -79,8 +83,9 @@ export class RepeatedForms {
     const present = this.standing(request).digest;
     // Later, it would sign in again a browser that has been closed, and so has dropped its cookie.
     const isSecondClick = present === before && this.clock.now() - at < CLICKS_WITHIN;
-    if ((!isSecondClick && present !== after) || (isPrivate && !(await this.sessions.resume(session))))
-      throw new SentAlready();
+    // An unattended browser must no more show recovery codes again than make new ones.
+    const mayShow = !isPrivate || (this.clock.now() - at < FRESH_FOR && (await this.sessions.resume(session)));
+    if ((!isSecondClick && present !== after) || !mayShow) throw new SentAlready();
     const { 'set-cookie': cookies, ...others } = headers;
     void reply
       .status(status)
@@ -102,7 +107,9 @@ export class RepeatedForms {
       ...{ before: before.digest, after: after.digest, session: after.session },
       isPrivate: headers.location === undefined && Boolean(isSignedIn),
     };
-    const keepFor = this.timeToKeep(status, headers.location?.toString());
+    const location = headers.location?.toString();
+    let keepFor = this.timeToKeep(status, location);
+    if (keepFor === BRIEFLY && !this.hasRoomFor(answer.body.length + (location?.length ?? 0))) keepFor = 0;
     try {
       await (keepFor > 0 ? this.submissions.settle(claim, answer, keepFor) : this.submissions.release(claim));
     } catch (error) {
@@ -117,6 +124,13 @@ export class RepeatedForms {
     if (leadsAway || status === 429 || status >= 500) return 0;
     if (status >= 400 || currentActor().user_id === undefined) return BRIEFLY;
     return location === undefined ? RELOADS_WITHIN : CLICKS_WITHIN;
+  }
+
+  /** Past it, a repeat of such a form is worked on anew, which does little harm. */
+  private hasRoomFor(characters: number): boolean {
+    const second = Math.floor(performance.now() / SECOND);
+    if (this.brief.second !== second) this.brief = { second, characters: 0 };
+    return (this.brief.characters += characters + 1000) <= BRIEF_CHARACTERS_A_SECOND;
   }
 
   /** Who is at the browser, and with `reply`, who will be once it has arrived. */

@@ -1,5 +1,5 @@
 import type { FastifyRequest } from 'fastify';
-import type { Unsent } from './flows.js';
+import type { Flow } from './flows.js';
 import { SHOWING } from './repeated-forms.js';
 import type { Visit } from './visit.js';
 
@@ -19,12 +19,20 @@ export function pageOf({ server }: FastifyRequest, route: string): string {
   return page;
 }
 
-/** Only for a form that is known to be our own, or another site could have its own words offered to the person. */
-export function unsentOf({ request, parameters, browser }: Visit): Unsent {
+/**
+ * Adds the visit's form to `flow`. Only for a form that is known to be our own, or another site could have its own words
+ * offered to the person.
+ */
+export function withUnsent({ request, parameters, browser }: Visit, flow: Flow, formPage?: string): Flow {
   const action = request.routeOptions.url!;
+  const page = formPage ?? pageOf(request, action);
   const fields = Object.keys(request.body as object)
     .filter((name) => name.length <= 40 && !isSecret(name) && !['csrf', 'flow', SHOWING].includes(name))
     .slice(0, MAX_FIELDS)
-    .map((name): [string, string] => [name, parameters.all(name, Infinity)[0]?.slice(0, MAX_LENGTH) ?? '']);
-  return { page: pageOf(request, action), action, browser, fields: Object.fromEntries(fields) };
+    .map((name): [string, string] => [name, parameters.all(name, Infinity).join(' ').slice(0, MAX_LENGTH)]);
+  const [first] = flow.unsent?.filter((one) => one.page !== page) ?? [];
+  return {
+    ...flow,
+    unsent: [...(first ? [first] : []), { page, action, browser, fields: Object.fromEntries(fields) }],
+  };
 }

@@ -8,6 +8,7 @@ import type { Config } from '../../platform/config/config.js';
 import type { Translate } from '../../platform/i18n/translator.js';
 import type { Parameters } from '../../platform/parameters.js';
 import type { Csrf } from '../authentication/csrf.js';
+import { FRESH_FOR } from '../authentication/freshness.js';
 import { SHOWN_TO } from '../authentication/shown-to.js';
 import type { Assets } from './assets.js';
 import type { Flow, Flows, Unsent } from './flows.js';
@@ -55,8 +56,10 @@ export class Visit {
   /** The form of this page that a sign-in has interrupted, even if someone else has then signed in. */
   get interrupted(): Unsent | undefined {
     const { request, flow } = this;
-    const isHere = request.method === 'GET' && flow.unsent?.page === request.routeOptions.url;
-    return isHere && flow.unsent?.browser === this.browser ? flow.unsent : undefined;
+    // An address in the browser's history must not go on saying that it is not done.
+    const isOld = flow.signedIn !== undefined && this.site.clock.now() - flow.signedIn.at >= FRESH_FOR;
+    if (request.method !== 'GET' || isOld) return undefined;
+    return flow.unsent?.find(({ page, browser }) => page === request.routeOptions.url && browser === this.browser);
   }
 
   /** As `interrupted`, if it is this person's. */
@@ -67,7 +70,8 @@ export class Visit {
   /** What the person had put in a field of the form for `action`, where that is being shown again. */
   typed(action: string, name: string): string | undefined {
     const { request, unsent } = this;
-    if (request.method === 'POST') return request.routeOptions.url === action ? this.field(name) : undefined;
+    if (request.method === 'POST')
+      return request.routeOptions.url === action ? this.parameters.all(name).join(' ') : undefined;
     return unsent?.action === action ? (unsent.fields[name] ?? '') : undefined;
   }
 

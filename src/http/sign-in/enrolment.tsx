@@ -20,7 +20,7 @@ export class Enrolment {
   ) {}
 
   async show(visit: Visit, person: Person, setting: EnrolmentSetting, problem?: Explanation): Promise<string> {
-    const totp = this.totp.offer(person, visit.typed(setting.action, 'ticket'));
+    const totp = await this.totp.offer(person, visit.typed(setting.action, 'ticket'));
     const options = await this.passkeys.creationOptions(person, visit.browser);
     const qrCode = await qrCodeUrl(totp.uri);
     return visit.show(

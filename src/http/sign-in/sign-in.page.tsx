@@ -29,7 +29,7 @@ export function SignInPage({ username, providers, passkeyOptions, error }: SignI
       traceable={error !== undefined}
       script={passkeyOptions && 'passkey.js'}
     >
-      {flow.unsent && (
+      {Boolean(flow.unsent?.length) && (
         <p class="notice" role="status">
           {t('Nothing has been changed yet. Sign in, and you can finish it.')}
         </p>

@@ -12,7 +12,8 @@ import { Submission } from './submission.entity.js';
 /** One that has no answer for longer was on a node that has stopped. */
 const AT_WORK_FOR = MINUTE;
 const LONGEST_WAIT = 15 * SECOND;
-const MAX_WAITING = 100;
+/** For one request. Each waiter also takes a place among the requests at work. */
+const MAX_WAITING = 5;
 const POLL_MS = 40;
 
 /** The right to do a request's work, and the duty to `settle` or `release` it. */
@@ -28,7 +29,7 @@ export interface Claim {
 @Injectable()
 export class Submissions {
   private readonly rows = this.database.table(Submission);
-  private waiting = 0;
+  private readonly waiting = new Map<string, number>();
 
   constructor(
     private readonly database: Database,
@@ -75,11 +76,17 @@ export class Submissions {
     for (;;) {
       const row = await this.rows.findOne({ id });
       if (row?.answer !== null || row.expires_at <= this.clock.now()) return row;
-      if (performance.now() > giveUpAt || this.waiting >= MAX_WAITING)
+      if (performance.now() > giveUpAt || (this.waiting.get(id) ?? 0) >= MAX_WAITING)
         throw new Unavailable('This form has been sent already, and is still being worked on.');
-      this.waiting++;
+      this.countWaiter(id, 1);
       await sleep(POLL_MS);
-      this.waiting--;
+      this.countWaiter(id, -1);
     }
+  }
+
+  private countWaiter(id: string, change: number): void {
+    const count = (this.waiting.get(id) ?? 0) + change;
+    if (count > 0) this.waiting.set(id, count);
+    else this.waiting.delete(id);
   }
 }
