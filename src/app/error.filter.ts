@@ -68,7 +68,7 @@ export class ErrorFilter implements ExceptionFilter {
   private record(path: string, error: unknown, { code }: Failure): void {
     if (error instanceof OAuthError) this.refusals.note(path, error);
     else if (error instanceof Throttled)
-      this.refusals.note(path, new OAuthError(code, error.message, { reason: 'throttled' }));
+      this.refusals.note(path, new OAuthError(code, error.message, { reason: 'throttled', details: error.details }));
     else if (error instanceof Unavailable && error.cause) this.log.error(error.message, error);
     else if (code === 'server_error') this.log.error('A request failed', error);
   }

@@ -51,6 +51,9 @@ export class Unavailable extends Error {
 }
 
 export class Throttled extends Unavailable {
+  /** Whose account it was, for the record of the refusal. The caller is never told. */
+  readonly details: { user_id?: string } = {};
+
   constructor(retryAfter: number) {
     super(`Too many attempts. Try again in ${retryAfter} seconds.`, retryAfter);
   }

@@ -17,6 +17,8 @@ export interface RequestContext {
   traceparent?: string | string[];
   /** The languages that the person at the browser prefers. Only pages set it. */
   locales?: string[];
+  /** Nothing but the help desk's scope has let this request in. */
+  asHelpDesk?: boolean;
 }
 
 export const requestContext = new AsyncLocalStorage<RequestContext>();

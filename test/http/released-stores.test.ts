@@ -43,7 +43,14 @@ describe.each(releases())('a store that was filled by %s', (version) => {
   });
 
   test('shows every record, and the audit log, as that release showed them', async () => {
-    expect(await viewsOf(server, Object.keys(kept.views))).toMatchObject(kept.views);
+    const views = await viewsOf(server, Object.keys(kept.views));
+    // The two built-in records that have gained a scope since.
+    const [api, client] = [views['/apis']['grantkeep-admin'], views['/clients']['grantkeep-console']];
+    expect([api.scopes.at(-1).name, client.scope.split(' ').at(-1)]).toEqual(['admin:helpdesk', 'admin:helpdesk']);
+    api.scopes = api.scopes.slice(0, kept.views['/apis']['grantkeep-admin'].scopes.length);
+    client.scope = client.scope.slice(0, kept.views['/clients']['grantkeep-console'].scope.length);
+    expect(views).toMatchObject(kept.views);
+    expect((await server.admin.get('/impact?role=grantkeep:helpdesk')).body).toMatchObject({ users: 0, clients: 0 });
   });
 
   test('sends the webhook call, the mail and the logout call that were waiting', async () => {

@@ -184,8 +184,8 @@ export interface paths {
       cookie?: never;
     };
     /**
-     * List users, or search by any word of a name, username or address
-     * @description Needs the scope admin:read or admin:revoke or admin.
+     * List users, or search by username, address or name
+     * @description Needs the scope admin:read or admin:revoke or admin or admin:helpdesk.
      */
     get: operations['Users_list'];
     put?: never;
@@ -209,7 +209,7 @@ export interface paths {
     };
     /**
      * Read a user
-     * @description Needs the scope admin:read or admin:revoke or admin.
+     * @description Needs the scope admin:read or admin:revoke or admin or admin:helpdesk.
      */
     get: operations['Users_read'];
     put?: never;
@@ -223,7 +223,7 @@ export interface paths {
     head?: never;
     /**
      * Change a user
-     * @description Needs the scope admin.
+     * @description Needs the scope admin or admin:helpdesk.
      */
     patch: operations['Users_update'];
     trace?: never;
@@ -277,14 +277,14 @@ export interface paths {
     };
     /**
      * List the browsers that a person is signed in on
-     * @description Needs the scope admin:read or admin:revoke or admin.
+     * @description Needs the scope admin:read or admin:revoke or admin or admin:helpdesk.
      */
     get: operations['Sessions_list'];
     put?: never;
     post?: never;
     /**
      * Sign a person out everywhere
-     * @description Needs the scope admin:revoke or admin.
+     * @description Needs the scope admin:revoke or admin or admin:helpdesk.
      */
     delete: operations['Sessions_endAll'];
     options?: never;
@@ -304,7 +304,7 @@ export interface paths {
     post?: never;
     /**
      * End one session
-     * @description Needs the scope admin:revoke or admin.
+     * @description Needs the scope admin:revoke or admin or admin:helpdesk.
      */
     delete: operations['Sessions_end'];
     options?: never;
@@ -321,7 +321,7 @@ export interface paths {
     };
     /**
      * List a person’s passkeys and authenticator apps
-     * @description Needs the scope admin:read or admin:revoke or admin.
+     * @description Needs the scope admin:read or admin:revoke or admin or admin:helpdesk.
      */
     get: operations['Factors_list'];
     put?: never;
@@ -344,7 +344,7 @@ export interface paths {
     post?: never;
     /**
      * Remove a factor. The recovery codes go with the last one
-     * @description Needs the scope admin.
+     * @description Needs the scope admin or admin:helpdesk.
      */
     delete: operations['Factors_delete'];
     options?: never;
@@ -363,9 +363,49 @@ export interface paths {
     put?: never;
     /**
      * Mail a one-time link, or get one to hand over
-     * @description Needs the scope admin.
+     * @description Needs the scope admin or admin:helpdesk.
      */
     post: operations['Links_create'];
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/v1/users/{id}/sign-in-status': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    /**
+     * Say why a person cannot sign in
+     * @description Needs the scope admin:read or admin:revoke or admin or admin:helpdesk.
+     */
+    get: operations['SignInStatus_read'];
+    put?: never;
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/v1/users/{id}/unlock': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    get?: never;
+    put?: never;
+    /**
+     * Clear a person’s lockouts
+     * @description Needs the scope admin or admin:helpdesk.
+     */
+    post: operations['SignInStatus_unlock'];
     delete?: never;
     options?: never;
     head?: never;
@@ -528,7 +568,7 @@ export interface paths {
       cookie?: never;
     };
     /**
-     * List who holds access now. One person’s come newest first
+     * List who holds access now
      * @description Needs the scope admin:read or admin:revoke or admin.
      */
     get: operations['Authorizations_list'];
@@ -705,7 +745,7 @@ export interface paths {
     };
     /**
      * List the sources that a person comes from or signs in through
-     * @description Needs the scope admin:read or admin:revoke or admin.
+     * @description Needs the scope admin:read or admin:revoke or admin or admin:helpdesk.
      */
     get: operations['Identities_list'];
     put?: never;
@@ -765,7 +805,7 @@ export interface paths {
     };
     /**
      * List a person’s groups, and who gave each
-     * @description Needs the scope admin:read or admin:revoke or admin.
+     * @description Needs the scope admin:read or admin:revoke or admin or admin:helpdesk.
      */
     get: operations['Memberships_list'];
     put?: never;
@@ -786,7 +826,7 @@ export interface paths {
     get?: never;
     put?: never;
     /**
-     * Test an upstream provider, or each host of a directory, step by step
+     * Test each host of a directory, step by step
      * @description Needs the scope admin.
      */
     post: operations['Ldap_test'];
@@ -996,7 +1036,7 @@ export interface paths {
       cookie?: never;
     };
     /**
-     * List failing directories and webhooks, secrets that are missing or end within 14 days, and clients unused for 90
+     * List halted syncs, failing webhooks, secrets that end within 14 days, and clients unused for 90
      * @description Needs the scope admin:read or admin:revoke or admin.
      */
     get: operations['Overview_concerns'];
@@ -1114,26 +1154,6 @@ export interface paths {
      * @description Needs the scope admin.
      */
     post: operations['Deliveries_replay'];
-    delete?: never;
-    options?: never;
-    head?: never;
-    patch?: never;
-    trace?: never;
-  };
-  '/admin/v1/webhooks/{id}/test': {
-    parameters: {
-      query?: never;
-      header?: never;
-      path?: never;
-      cookie?: never;
-    };
-    get?: never;
-    put?: never;
-    /**
-     * Send a test event to this webhook alone
-     * @description Needs the scope admin.
-     */
-    post: operations['Deliveries_test'];
     delete?: never;
     options?: never;
     head?: never;
@@ -1953,20 +1973,76 @@ export interface components {
       purpose: 'invitation' | 'password_reset' | 'email_verification';
       /** @description Default: true where there is a mail server and the person has an address. */
       mail?: boolean;
-      /** @description The link ends at this app’s client_uri. */
-      client_id?: string;
     };
     Link: {
       /** @enum {string} */
       purpose: 'invitation' | 'password_reset' | 'email_verification';
       /** @description Default: true where there is a mail server and the person has an address. */
       mail: boolean;
-      /** @description The link ends at this app’s client_uri. */
-      client_id?: string;
       /** @description Only if it was not mailed. Hand it over as you would a password. */
       url?: string;
       /** Format: date-time */
       expires_at: string;
+    };
+    NamedActor: {
+      /**
+       * @description Unknown for a command, and where no record is left.
+       * @enum {string}
+       */
+      type: 'user' | 'client' | 'connection' | 'unknown';
+      id: string | null;
+      /** @description Null if it has been deleted. */
+      name: string | null;
+    };
+    LockedUntil: {
+      /** Format: date-time */
+      password: string | null;
+      /** Format: date-time */
+      second_factor: string | null;
+    };
+    SignInSource: {
+      connection_id: string;
+      name: string;
+      /** @enum {string} */
+      type: 'ldap' | 'oidc' | 'scim';
+      /** @description Of the connection. */
+      enabled: boolean;
+      /** @description False where the source only signs them in. */
+      owns: boolean;
+      /** @description It checks who they are. */
+      signs_in: boolean;
+      /** @description What the source last said of the person. */
+      active: boolean;
+      /** @description These are read-only here. */
+      owned_fields: string[];
+    };
+    SignInRefusal: {
+      request_id: string;
+      /** Format: date-time */
+      occurred_at: string;
+      reason: string;
+      explanation: string;
+      fix: string;
+      client_id: string | null;
+      address: string;
+    };
+    SignInStatus: {
+      /** @description What keeps them out now. New kinds may be added. */
+      obstacles: ('disabled' | 'locked_out' | 'source_off' | 'no_credentials')[];
+      enabled: boolean;
+      /** @description An admin, the source that owns them, or both. */
+      disabled_by: components['schemas']['NamedActor'][];
+      locked_until: components['schemas']['LockedUntil'];
+      sources: components['schemas']['SignInSource'][];
+      /** @description One that is kept here, and not at a source. */
+      has_password: boolean;
+      must_change_password: boolean;
+      factors: components['schemas']['Factor'][];
+      recovery_codes_left: number;
+      /** @description The last 10, newest first. */
+      refusals: components['schemas']['SignInRefusal'][];
+      /** @description False for a holder of a grantkeep: role. */
+      help_desk_may_act: boolean;
     };
     Group: {
       name: string;
@@ -2019,10 +2095,6 @@ export interface components {
       grant_type: string;
       scope: string;
       session_id: string | null;
-      /** @description Of the browser. For the device and password grants, of the program that got the tokens. */
-      address: string | null;
-      /** @description Of the same browser or program. */
-      user_agent: string | null;
       has_refresh_token: boolean;
       /** Format: date-time */
       auth_time: string;
@@ -2212,14 +2284,6 @@ export interface components {
         max_sign_in_age?: number;
       };
       has_secret: boolean;
-      /** @description What is wrong with an enabled directory now, the worst first. */
-      failures: {
-        /** @enum {string} */
-        kind?: 'sign_in_failing' | 'sync_failed' | 'sync_stopped';
-        /** Format: date-time */
-        at?: string;
-        message?: string;
-      }[];
       /** Format: date-time */
       created_at: string;
     };
@@ -2545,26 +2609,14 @@ export interface components {
       imported: boolean;
     };
     ConnectionTest: {
-      /** @description Whether no step failed. */
+      /** @description Whether every host passed every step. */
       ok: boolean;
       /** @description For each host, as far as the first that failed. */
       steps: {
         url?: string;
         /** @enum {string} */
-        step?:
-          | 'connect'
-          | 'tls'
-          | 'bind'
-          | 'users'
-          | 'attributes'
-          | 'groups'
-          | 'discovery'
-          | 'issuer'
-          | 'keys'
-          | 'credentials';
+        step?: 'connect' | 'tls' | 'bind' | 'users' | 'attributes' | 'groups';
         ok?: boolean;
-        /** @description Nothing was found wrong, and nothing shown to be right. */
-        inconclusive?: boolean;
         message?: string;
       }[];
     };
@@ -2709,15 +2761,6 @@ export interface components {
       data: {
         [key: string]: unknown;
       };
-      /** @description What those in it were called at the time, even if they have since been renamed or deleted. */
-      names: {
-        actor_user?: string;
-        actor_client?: string;
-        actor_connection?: string;
-        user?: string;
-        client?: string;
-        connection?: string;
-      };
     };
     Refusal: {
       request_id: string;
@@ -2755,14 +2798,7 @@ export interface components {
     Concern: {
       /** @enum {string} */
       kind:
-        | 'sign_in_failing'
-        | 'sync_halted'
-        | 'upgrade_unfinished'
-        | 'webhook_failing'
-        | 'parts_left_out'
-        | 'secret_missing'
-        | 'secret_ending'
-        | 'client_unused';
+        'sync_halted' | 'upgrade_unfinished' | 'webhook_failing' | 'parts_left_out' | 'secret_ending' | 'client_unused';
       /** @description Of the client, the webhook or the connection, or the release that is being left. */
       name: string;
       /**
@@ -2787,12 +2823,6 @@ export interface components {
       groups?: number;
       /** @description True where counting stopped at 10000, so that there may be more. */
       at_least?: boolean;
-      /** @description For a client that no one signs in to: how many seconds its tokens last, and when it last got one. */
-      service?: {
-        token_lifetime?: number;
-        /** Format: date-time */
-        last_used_at?: string;
-      };
     };
     Webhook: {
       url: string;
@@ -3560,13 +3590,6 @@ export interface operations {
         cursor?: string;
         /** @description Finds names that start with this, ignoring case. */
         q?: string;
-        /** @description Those who hold it, directly or through a group. */
-        role?: string;
-        /** @description Its members. */
-        group_id?: string;
-        enabled?: 'true' | 'false';
-        /** @description Those whom it owns or signs in. */
-        connection_id?: string;
       };
       header?: never;
       path?: never;
@@ -3998,6 +4021,66 @@ export interface operations {
         content: {
           'application/json': components['schemas']['Link'];
         };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  SignInStatus_read: {
+    parameters: {
+      query?: never;
+      header?: never;
+      path: {
+        id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description Found */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/json': components['schemas']['SignInStatus'];
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  SignInStatus_unlock: {
+    parameters: {
+      query?: never;
+      header?: never;
+      path: {
+        id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description Done */
+      204: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content?: never;
       };
       /** @description A problem */
       default: {
@@ -5527,8 +5610,6 @@ export interface operations {
         group_id?: string;
         role?: string;
         api_id?: string;
-        /** @description With api_id: counts only the clients that hold one of these scopes. */
-        scope?: string;
       };
       header?: never;
       path?: never;
@@ -5778,37 +5859,6 @@ export interface operations {
       path: {
         id: string;
         delivery_id: string;
-      };
-      cookie?: never;
-    };
-    requestBody?: never;
-    responses: {
-      /** @description Created */
-      201: {
-        headers: {
-          [name: string]: unknown;
-        };
-        content: {
-          'application/json': components['schemas']['Delivery'];
-        };
-      };
-      /** @description A problem */
-      default: {
-        headers: {
-          [name: string]: unknown;
-        };
-        content: {
-          'application/problem+json': components['schemas']['Problem'];
-        };
-      };
-    };
-  };
-  Deliveries_test: {
-    parameters: {
-      query?: never;
-      header?: never;
-      path: {
-        id: string;
       };
       cookie?: never;
     };

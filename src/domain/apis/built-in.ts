@@ -10,7 +10,7 @@ export const CONSOLE_CLIENT = 'grantkeep-console';
 export const ADMIN_ROLE_PREFIX = 'grantkeep:';
 export const ADMIN_ROLE = 'grantkeep:admin';
 
-export type AdminScope = 'admin' | 'admin:read' | 'admin:revoke';
+export type AdminScope = 'admin' | 'admin:read' | 'admin:revoke' | 'admin:helpdesk';
 
 export function adminApi(issuer: Issuer): Api {
   return {
@@ -28,6 +28,11 @@ export function adminApi(issuer: Issuer): Api {
         name: 'admin:revoke',
         description: phrase('Revoke access and sign people out'),
         required_roles: [ADMIN_ROLE, 'grantkeep:support'],
+      },
+      {
+        name: 'admin:helpdesk',
+        description: phrase('Find people and help them to sign in'),
+        required_roles: [ADMIN_ROLE, 'grantkeep:helpdesk'],
       },
     ],
     token_format: 'jwt',

@@ -13,3 +13,4 @@ export const FactorRemoved = defineEvent<OfFactor>('factor.removed');
 export const RecoveryCodesCreated = defineEvent<OfUser & { first: boolean }>('recovery_codes.created');
 export const RecoveryCodeUsed = defineEvent<OfUser & { left: number }>('recovery_code.used');
 export const LinkCreated = defineEvent<OfUser & { purpose: string; mailed: boolean }>('link.created');
+export const UserUnlocked = defineEvent<OfUser>('user.unlocked');

@@ -45,8 +45,11 @@ export class Link {
   @Text() purpose!: LinkPurpose;
   /** The address that it was mailed to, which using it proves. Null where an admin handed it over. */
   @Text({ nullable: true }) mailed_to!: string | null;
-  /** The user as they were. A link does not survive a change of these. */
-  @Json() user_state!: { epoch: number; email_key: string | null };
+  /**
+   * The user as they were. A link does not survive a change of these. `within_reach` marks one that the help desk was
+   * handed. It is kept here because a node of 0.1.0, which could not enforce it, then refuses the link.
+   */
+  @Json() user_state!: { epoch: number; email_key: string | null; within_reach?: boolean };
   /** The sign-in to go back to, sealed by the pages. */
   @Text({ nullable: true }) flow!: string | null;
   @Integer() expires_at!: number;

@@ -7,6 +7,7 @@ import { randomSecret, sha256 } from '../../platform/crypto/secrets.js';
 import { Database } from '../../platform/database/database.js';
 import { Events } from '../../platform/events/events.js';
 import { Mailer } from '../../platform/mail/mailer.js';
+import { actsAsHelpDesk, beyondHelpDesk, isWithinHelpDeskReach } from '../users/help-desk.js';
 import type { Person } from '../users/person.js';
 import { UserDeleted } from '../users/user-events.js';
 import type { User } from '../users/user.entity.js';
@@ -59,11 +60,16 @@ export class Links implements OnModuleInit {
     const url = this.issuer.url('/sign-in/link', { token: secret, back });
     const expires_at = this.clock.now() + LIFETIMES[purpose];
     return this.database.transaction(async () => {
+      const isForHelpDesk = mailTo === undefined && actsAsHelpDesk();
+      if (isForHelpDesk && purpose === 'email_verification')
+        throw beyondHelpDesk(
+          'The help desk can only mail this link. Handed over, it would prove nothing of the address.',
+        );
       const link = {
         user_id: user.id,
         purpose,
         mailed_to: mailTo ?? null,
-        user_state: stateOf(user),
+        user_state: isForHelpDesk ? { ...stateOf(user), within_reach: true } : stateOf(user),
         flow,
         expires_at,
       };
@@ -95,5 +101,7 @@ function stateOf({ epoch, email_key }: User): Link['user_state'] {
 }
 
 function stillValid(link: Link, person: Person | undefined): OpenedLink | undefined {
-  return person?.enabled && isDeepStrictEqual(link.user_state, stateOf(person)) ? { link, person } : undefined;
+  const { within_reach, ...state } = link.user_state;
+  if (within_reach && person && !isWithinHelpDeskReach(person)) return undefined;
+  return person?.enabled && isDeepStrictEqual(state, stateOf(person)) ? { link, person } : undefined;
 }

@@ -2,6 +2,7 @@ import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Clock, DAY } from '../../platform/clock.js';
 import { Config } from '../../platform/config/config.js';
 import { Vault } from '../../platform/crypto/vault.js';
+import { Database } from '../../platform/database/database.js';
 import { fold } from '../../platform/database/paging.js';
 import { Throttled } from '../../platform/errors.js';
 import { Events } from '../../platform/events/events.js';
@@ -9,7 +10,7 @@ import type { User } from '../users/user.entity.js';
 import { allowancesOf, networkAllowance } from './allowances.js';
 import { AttemptLimiter, type Claim, type Trial } from './attempt-limiter.js';
 import { Attempts, isPickedBy, type Origin } from './attempts.js';
-import { PasswordChanged } from './credential-events.js';
+import { PasswordChanged, UserUnlocked } from './credential-events.js';
 import { KNOWN_FOR, KnownBrowsers, type Owner } from './known-browsers.js';
 import { callerNetwork } from './network.js';
 import { Throttle } from './throttle.js';
@@ -30,6 +31,7 @@ export type LockedUntil = Record<'password' | 'second_factor', number | null>;
 @Injectable()
 export class Lockouts implements OnModuleInit {
   constructor(
+    private readonly database: Database,
     private readonly limiter: AttemptLimiter,
     private readonly attempts: Attempts,
     private readonly browsers: KnownBrowsers,
@@ -51,7 +53,7 @@ export class Lockouts implements OnModuleInit {
   /** It does the same work whether or not the user exists. */
   async judgePassword(target: Target, trial: Omit<Trial, 'forgives'>): Promise<boolean> {
     const { claims, familiarUntil } = await this.passwordClaims(target);
-    const right = await this.limiter.run(await this.limiter.choose(claims), { ...trial, forgives: true });
+    const right = await this.judge(target.user?.id, claims, { ...trial, forgives: true });
     const until = this.clock.now() + KNOWN_FOR;
     if (right && familiarUntil < until - DAY) await this.throttle.remember(familiarKey(nameOf(target)), until);
     return right;
@@ -67,8 +69,10 @@ export class Lockouts implements OnModuleInit {
     } catch (error) {
       if (!(error instanceof Throttled)) throw error;
       const limit = { key: ['look-ups', callerNetwork()], max: this.config.lockout.networkAttempts };
-      await this.throttle.assertOpen(limit);
-      await this.throttle.count(limit);
+      await onAccountOf(target.user?.id, async () => {
+        await this.throttle.assertOpen(limit);
+        await this.throttle.count(limit);
+      });
     }
   }
 
@@ -76,12 +80,12 @@ export class Lockouts implements OnModuleInit {
   async judgeCode(user: Owner, known: string | undefined, spend: Trial['isRight']): Promise<boolean> {
     const origin = this.origin('second_factor', user.id);
     const claims = [...this.asKnownBrowser(origin, user, known), this.claim(origin)];
-    return this.limiter.run(await this.limiter.choose(claims), { isRight: spend, hasEffects: true, forgives: true });
+    return this.judge(user.id, claims, { isRight: spend, hasEffects: true, forgives: true });
   }
 
   /** RFC 8628 §5.1. A right code forgives nothing, or a guesser would enter that of their own device. */
   async judgeUserCode(userId: string | undefined, isRight: Trial['isRight']): Promise<boolean> {
-    return this.limiter.run(await this.limiter.choose([this.claim(this.origin('user_code', userId))]), { isRight });
+    return this.judge(userId, [this.claim(this.origin('user_code', userId))], { isRight });
   }
 
   /** For someone who has just chosen a password: the caller's network is open to them, whoever else guesses there. */
@@ -105,13 +109,20 @@ export class Lockouts implements OnModuleInit {
   }
 
   /** Forgets every failure at this account, which also takes them off the counts of their networks. */
-  async unlock(userId: string): Promise<void> {
-    await this.attempts.remove(await this.attempts.settled(this.accountOf(userId)));
+  unlock(userId: string): Promise<void> {
+    return this.database.transaction(async () => {
+      await this.attempts.remove(await this.attempts.settled(this.accountOf(userId)));
+      await this.events.publish(UserUnlocked, { user_id: userId });
+    });
   }
 
   async unlockEveryone(): Promise<void> {
     await this.attempts.removeAll();
     await this.throttle.clearAll();
+  }
+
+  private judge(userId: string | undefined, claims: Claim[], trial: Trial): Promise<boolean> {
+    return onAccountOf(userId, async () => this.limiter.run(await this.limiter.choose(claims), trial));
   }
 
   private async passwordClaims(target: Target): Promise<{ claims: Claim[]; familiarUntil: number }> {
@@ -146,6 +157,16 @@ export class Lockouts implements OnModuleInit {
 
   private accountOf(name: string): string {
     return this.vault.mac('attempt-account', name);
+  }
+}
+
+/** Files a lockout among the person's refusals. */
+async function onAccountOf<T>(userId: string | undefined, work: () => Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    if (error instanceof Throttled && userId !== undefined) error.details.user_id = userId;
+    throw error;
   }
 }
 

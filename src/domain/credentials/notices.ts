@@ -36,6 +36,14 @@ export class Notices implements OnModuleInit {
     events.on(happened.RecoveryCodeUsed, ({ user_id, left }) =>
       this.tell(user_id, phrase('A recovery code was used ({left} left)'), { left }),
     );
+    events.on(happened.LinkCreated, async ({ user_id, purpose, mailed }) => {
+      if (!mailed && purpose !== 'email_verification')
+        await this.tell(user_id, phrase('An administrator made a link that sets your password'));
+    });
+    events.on(UserUpdated, async ({ user_id, before, after }) => {
+      if (after.must_change_password && !before.must_change_password)
+        await this.tell(user_id, phrase('You must choose a new password at your next sign-in'));
+    });
     events.on(UserUpdated, async ({ user_id, before: { email, email_verified }, after }) => {
       const moved = email !== null && email_verified && fold(email) !== fold(after.email ?? '');
       if (moved) await this.tell(user_id, phrase('Your email address was changed'), {}, email);

@@ -260,7 +260,7 @@ export const ADVICE: ReadonlyMap<string, [explanation: string, fix: string]> = n
     ],
     throttled: [
       'There were too many failed attempts for this account or from this address.',
-      'Wait as long as Retry-After says. If everyone has one address, set GRANTKEEP_TRUST_PROXY.',
+      'Unlock the person, or wait as long as Retry-After says. If everyone has one address, set GRANTKEEP_TRUST_PROXY.',
     ],
     sign_in_needed: ['The app asked for a silent sign-in, and no one was signed in well enough.', NO_FAULT],
     consent_needed: ['The app asked for a silent sign-in, and the person has not consented.', NO_FAULT],

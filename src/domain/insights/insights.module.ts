@@ -2,19 +2,22 @@ import { Module } from '@nestjs/common';
 import { ApisModule } from '../apis/apis.module.js';
 import { AuditModule } from '../audit/audit.module.js';
 import { ClientsModule } from '../clients/clients.module.js';
+import { CredentialsModule } from '../credentials/credentials.module.js';
 import { FederationModule } from '../federation/federation.module.js';
 import { LdapModule } from '../federation/ldap/ldap.module.js';
 import { SessionsModule } from '../sessions/sessions.module.js';
 import { TokensModule } from '../tokens/tokens.module.js';
 import { UsersModule } from '../users/users.module.js';
 import { WebhooksModule } from '../webhooks/webhooks.module.js';
+import { ActorNames } from './actor-names.js';
 import { Attention } from './attention.js';
 import { Diagnosis } from './diagnosis.js';
 import { EventNames } from './event-names.js';
 import { Impacts } from './impacts.js';
+import { SignInStatuses } from './sign-in-status.js';
 import { SignInWatch } from './sign-in-watch.js';
 
-const services = [Attention, Diagnosis, EventNames, Impacts];
+const services = [Attention, Diagnosis, EventNames, Impacts, SignInStatuses];
 
 @Module({
   imports: [
@@ -23,12 +26,13 @@ const services = [Attention, Diagnosis, EventNames, Impacts];
     ApisModule,
     ClientsModule,
     UsersModule,
+    CredentialsModule,
     SessionsModule,
     TokensModule,
     FederationModule,
     LdapModule,
   ],
-  providers: [SignInWatch, ...services],
+  providers: [SignInWatch, ActorNames, ...services],
   exports: services,
 })
 export class InsightsModule {}

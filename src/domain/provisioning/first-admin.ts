@@ -16,7 +16,7 @@ export const CONSOLE_REGISTRATION: Registration = {
   client_name: 'Grantkeep console',
   token_endpoint_auth_method: 'none',
   grant_types: ['authorization_code', 'refresh_token'],
-  scope: 'openid profile admin admin:read admin:revoke',
+  scope: 'openid profile admin admin:read admin:revoke admin:helpdesk',
   skip_consent: true,
   refresh_token_lifetime: 3600,
 };

@@ -31,13 +31,15 @@ export class FirstStart {
     private readonly clock: Clock,
   ) {}
 
-  /** The console's URIs follow the issuer, which may have changed since the last start. */
+  /** The console's URIs follow the issuer, and its scopes the release. Either may have changed since the last start. */
   async ensureConsoleClient(): Promise<void> {
     const uris = consoleUris(this.config.issuer);
     if (!uris) return;
     const client = await this.clients.find(CONSOLE_CLIENT);
     if (client) {
-      if (client.redirect_uris.join() !== uris.redirect_uris.join()) await this.clients.update(CONSOLE_CLIENT, uris);
+      const { scope } = CONSOLE_REGISTRATION;
+      if (client.redirect_uris.join() !== uris.redirect_uris.join() || client.scope !== scope)
+        await this.clients.update(CONSOLE_CLIENT, { ...uris, scope });
       return;
     }
     await this.clients

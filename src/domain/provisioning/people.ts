@@ -1,9 +1,11 @@
+import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
 import { Database } from '../../platform/database/database.js';
 import { InvalidInput } from '../../platform/errors.js';
 import { isObject } from '../../platform/input/fields.js';
 import { parseInput } from '../../platform/input/parse.js';
 import { Passwords, type AcceptedPassword } from '../credentials/passwords.js';
+import { actsAsHelpDesk, beyondHelpDesk } from '../users/help-desk.js';
 import type { Person } from '../users/person.js';
 import { UserInput } from '../users/user-input.js';
 import { Users } from '../users/users.js';
@@ -25,6 +27,8 @@ export class People {
 
   async update(id: string, body: unknown, expectedVersion?: number): Promise<Person> {
     const { password, ...patch } = fieldsOf(body);
+    if (actsAsHelpDesk() && !isDeepStrictEqual({ ...fieldsOf(body) }, { must_change_password: true }))
+      throw beyondHelpDesk('The help desk can set must_change_password to true, and change nothing else.');
     const accepted = await this.accept(password, await this.users.get(id));
     return this.withPassword(accepted, () => this.users.update(id, patch, expectedVersion));
   }

@@ -2,6 +2,7 @@ import { Module } from '@nestjs/common';
 import { ApisModule } from '../../domain/apis/apis.module.js';
 import { ClientsModule } from '../../domain/clients/clients.module.js';
 import { CredentialsModule } from '../../domain/credentials/credentials.module.js';
+import { InsightsModule } from '../../domain/insights/insights.module.js';
 import { KeysModule } from '../../domain/keys/keys.module.js';
 import { LoginModule } from '../../domain/login/login.module.js';
 import { ProvisioningModule } from '../../domain/provisioning/provisioning.module.js';
@@ -25,6 +26,7 @@ import { OperationsModule } from './operations/operations.module.js';
 import { RevocationsController } from './revocations.controller.js';
 import { RolesController } from './roles.controller.js';
 import { SessionsController } from './sessions.controller.js';
+import { SignInStatusController } from './sign-in-status.controller.js';
 import { TransferModule } from './transfer/transfer.module.js';
 import { TrustModule } from './trust/trust.module.js';
 import { UsersController } from './users.controller.js';
@@ -40,6 +42,7 @@ import { UsersController } from './users.controller.js';
     SessionsModule,
     TokensModule,
     ProvisioningModule,
+    InsightsModule,
     ConnectionsModule,
     OperationsModule,
     TrustModule,
@@ -56,6 +59,7 @@ import { UsersController } from './users.controller.js';
     SessionsController,
     FactorsController,
     LinksController,
+    SignInStatusController,
     GroupsController,
     RolesController,
     AuthorizationsController,

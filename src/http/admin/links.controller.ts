@@ -10,7 +10,7 @@ import { parseInput } from '../../platform/input/parse.js';
 import { Mailer } from '../../platform/mail/mailer.js';
 import { Upgrade } from '../../platform/upgrade/upgrade.js';
 import { Flows, flowToApp } from '../pages/flows.js';
-import { Creates } from './routes.js';
+import { Creates, TO_RESET } from './routes.js';
 import { View } from './view.js';
 
 class LinkInput {
@@ -36,7 +36,7 @@ export class LinksController {
     private readonly upgrade: Upgrade,
   ) {}
 
-  @Creates('', 'Mail a one-time link, or get one to hand over', LinkInput, LinkView)
+  @Creates('', 'Mail a one-time link, or get one to hand over', LinkInput, LinkView, TO_RESET)
   async create(@Param('id') id: string, @Body() body: unknown): Promise<LinkView> {
     const input = parseInput(LinkInput, body);
     const user = await this.users.get(id);

@@ -1,14 +1,19 @@
-import { applyDecorators, Delete, Get, HttpCode, Patch, Post, type Type } from '@nestjs/common';
+import { applyDecorators, Delete, Get, HttpCode, Patch, Post, UseInterceptors, type Type } from '@nestjs/common';
 import { ApiBody, ApiConsumes, ApiHeader, ApiOperation, ApiQuery, ApiResponse, PartialType } from '@nestjs/swagger';
 import { ApiExtraModels, ApiSchema, getSchemaPath } from '@nestjs/swagger';
 import type { AdminScope } from '../../domain/apis/built-in.js';
 import { ForAdmins } from '../authentication/access.js';
+import { HelpDeskReach } from './help-desk-reach.js';
 import { ListQuery } from './listing.js';
 
 /** The scopes of which a token needs one. */
 export const TO_READ: AdminScope[] = ['admin:read', 'admin:revoke', 'admin'];
 export const TO_REVOKE: AdminScope[] = ['admin:revoke', 'admin'];
 export const TO_WRITE: AdminScope[] = ['admin'];
+// The help desk's scope comes last, since a challenge names the first. See `HelpDeskReach` for its limits.
+export const TO_READ_PEOPLE: AdminScope[] = [...TO_READ, 'admin:helpdesk'];
+export const TO_SIGN_OUT: AdminScope[] = [...TO_REVOKE, 'admin:helpdesk'];
+export const TO_RESET: AdminScope[] = [...TO_WRITE, 'admin:helpdesk'];
 
 // Each decorator here declares a route, who may call it and its entry in the OpenAPI file, all at once.
 
@@ -16,17 +21,24 @@ export function Operation(route: MethodDecorator, summary: string, scopes: Admin
   return applyDecorators(
     route,
     ForAdmins(scopes),
+    ...(scopes.includes('admin:helpdesk') ? [UseInterceptors(HelpDeskReach)] : []),
     ApiOperation({ summary, description: `Needs the scope ${scopes.join(' or ')}.` }),
   );
 }
 
-export function Lists(path: string, summary: string, view: Type, query: Type = ListQuery): MethodDecorator {
+export function Lists(
+  path: string,
+  summary: string,
+  view: Type,
+  query: Type = ListQuery,
+  scopes: AdminScope[] = TO_READ,
+): MethodDecorator {
   const properties = {
     items: { type: 'array', items: { $ref: getSchemaPath(view) } },
     next_cursor: { type: 'string', nullable: true, description: 'Null on the last page. Earlier pages may be short.' },
   };
   return applyDecorators(
-    Operation(Get(path), summary, TO_READ),
+    Operation(Get(path), summary, scopes),
     ApiQuery({ type: query }),
     ApiExtraModels(view),
     ApiResponse({
@@ -37,9 +49,14 @@ export function Lists(path: string, summary: string, view: Type, query: Type = L
   );
 }
 
-export function Reads(path: string, summary: string, view: Type): MethodDecorator {
+/** As `Lists`, for people and what is theirs, which the help desk may read too. */
+export function ListsPeople(path: string, summary: string, view: Type, query?: Type): MethodDecorator {
+  return Lists(path, summary, view, query, TO_READ_PEOPLE);
+}
+
+export function Reads(path: string, summary: string, view: Type, scopes: AdminScope[] = TO_READ): MethodDecorator {
   return applyDecorators(
-    Operation(Get(path), summary, TO_READ),
+    Operation(Get(path), summary, scopes),
     ApiResponse({ status: 200, description: 'Found', type: view }),
   );
 }
@@ -58,11 +75,17 @@ export function Creates(
   );
 }
 
-export function Patches(path: string, summary: string, input: Type, view: Type): MethodDecorator {
+export function Patches(
+  path: string,
+  summary: string,
+  input: Type,
+  view: Type,
+  scopes: AdminScope[] = TO_WRITE,
+): MethodDecorator {
   @ApiSchema({ name: view.name.replace(/View$/, 'Patch'), description: 'A JSON merge patch: null resets a field.' })
   class MergePatch extends PartialType(input) {}
   return applyDecorators(
-    Operation(Patch(path), summary, TO_WRITE),
+    Operation(Patch(path), summary, scopes),
     ApiHeader({ name: 'If-Match', required: false, description: 'The ETag that you last saw.' }),
     ApiConsumes('application/json', 'application/merge-patch+json'),
     ApiBody({ type: MergePatch }),

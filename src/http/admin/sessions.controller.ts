@@ -8,7 +8,7 @@ import { mapPage, matches, pageOf, type Page } from '../../platform/database/pag
 import { NotFound } from '../../platform/errors.js';
 import { flag, listOf, OutputField, text, time } from '../../platform/input/fields.js';
 import { ListQuery, Queried } from './listing.js';
-import { Deletes, Lists, TO_REVOKE } from './routes.js';
+import { Deletes, ListsPeople, TO_SIGN_OUT } from './routes.js';
 import { View } from './view.js';
 
 @View('Session')
@@ -33,7 +33,7 @@ export class SessionsController {
     private readonly authorizations: Authorizations,
   ) {}
 
-  @Lists('', 'List the browsers that a person is signed in on', SessionView)
+  @ListsPeople('', 'List the browsers that a person is signed in on', SessionView)
   async list(@Param('id') id: string, @Queried() query: ListQuery): Promise<Page<SessionView>> {
     await this.users.get(id);
     const all = await this.sessions.activeOr(id, await this.authorizations.sessionIdsOf(id));
@@ -44,13 +44,13 @@ export class SessionsController {
     );
   }
 
-  @Deletes('', 'Sign a person out everywhere', TO_REVOKE)
+  @Deletes('', 'Sign a person out everywhere', TO_SIGN_OUT)
   async endAll(@Param('id') id: string): Promise<void> {
     await this.users.get(id);
     await this.sessions.endAll(id, 'ended_by_admin');
   }
 
-  @Deletes(':session_id', 'End one session', TO_REVOKE)
+  @Deletes(':session_id', 'End one session', TO_SIGN_OUT)
   async end(@Param('id') id: string, @Param('session_id') sessionId: string): Promise<void> {
     if (!(await this.sessions.end(id, sessionId, 'ended_by_admin'))) throw new NotFound('session');
   }

@@ -3,7 +3,7 @@ import { People } from '../../domain/provisioning/people.js';
 import { Users } from '../../domain/users/users.js';
 import { mapPage, type Page } from '../../platform/database/paging.js';
 import { Queried } from './listing.js';
-import { Creates, Deletes, Lists, Patches, Reads } from './routes.js';
+import { Creates, Deletes, ListsPeople, Patches, Reads, TO_READ_PEOPLE, TO_RESET } from './routes.js';
 import { toUserSearch, UserQuery } from './user-query.js';
 import { toUserView, UserView, UserWithPasswordInput } from './user-view.js';
 import { Version, Versioned } from './versioning.js';
@@ -15,7 +15,7 @@ export class UsersController {
     private readonly people: People,
   ) {}
 
-  @Lists('', 'List users, or search by any word of a name, username or address', UserView, UserQuery)
+  @ListsPeople('', 'List users, or search by any word of a name, username or address', UserView, UserQuery)
   async list(@Queried(UserQuery) query: UserQuery): Promise<Page<object>> {
     return mapPage(await this.users.list(toUserSearch(query)), toUserView);
   }
@@ -25,12 +25,12 @@ export class UsersController {
     return toUserView(version.tag(await this.people.create(body)));
   }
 
-  @Reads(':id', 'Read a user', UserView)
+  @Reads(':id', 'Read a user', UserView, TO_READ_PEOPLE)
   async read(@Param('id') id: string, @Versioned() version: Version): Promise<object> {
     return toUserView(version.tag(await this.users.get(id)));
   }
 
-  @Patches(':id', 'Change a user', UserWithPasswordInput, UserView)
+  @Patches(':id', 'Change a user', UserWithPasswordInput, UserView, TO_RESET)
   async update(@Param('id') id: string, @Body() patch: unknown, @Versioned() version: Version): Promise<object> {
     return toUserView(version.tag(await this.people.update(id, patch, version.expected)));
   }

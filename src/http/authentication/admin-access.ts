@@ -3,6 +3,7 @@ import { Apis } from '../../domain/apis/apis.js';
 import { ADMIN_API_ID, type AdminScope } from '../../domain/apis/built-in.js';
 import { Clients } from '../../domain/clients/clients.js';
 import { authorizationIdOf, scopesOf, type AccessClaims } from '../../domain/tokens/access-claims.js';
+import { actAsHelpDesk } from '../../domain/users/help-desk.js';
 import { Users } from '../../domain/users/users.js';
 import { assertScope, invalidToken } from './bearer.js';
 
@@ -21,6 +22,8 @@ export class AdminAccess {
     assertScope(claims, accepted);
     const holder = await (authorizationIdOf(claims) ? this.users.find(claims.sub) : this.clients.find(claims.sub));
     const relied = accepted.filter((scope) => scopesOf(claims).includes(scope));
-    if (catalog.permitted(relied, holder?.roles ?? []).length === 0) throw invalidToken('admin_role_lost');
+    const backed = catalog.permitted(relied, holder?.roles ?? []);
+    if (backed.length === 0) throw invalidToken('admin_role_lost');
+    if (backed.every((scope) => scope === 'admin:helpdesk')) actAsHelpDesk();
   }
 }

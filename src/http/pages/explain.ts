@@ -49,7 +49,10 @@ function explain(visit: Visit, error: unknown): Explanation {
     return { text: t('The company directory cannot be reached. Try again later.'), status: 503 };
   }
   if (!(error instanceof Throttled)) throw error;
-  const refusal = new OAuthError('temporarily_unavailable', error.message, { reason: 'throttled' });
+  const refusal = new OAuthError('temporarily_unavailable', error.message, {
+    reason: 'throttled',
+    details: error.details,
+  });
   visit.site.refusals.note(visit.request.routeOptions.url ?? '', refusal);
   void visit.reply.header('retry-after', error.retryAfter);
   const wait = duration(visit, Math.ceil(error.retryAfter / 60) * 60);

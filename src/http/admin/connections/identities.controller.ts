@@ -3,7 +3,7 @@ import { Identities } from '../../../domain/federation/identities.js';
 import { Users } from '../../../domain/users/users.js';
 import { mapPage, matches, pageOf, type Page } from '../../../platform/database/paging.js';
 import { ListQuery, Queried } from '../listing.js';
-import { Deletes, Lists } from '../routes.js';
+import { Deletes, ListsPeople } from '../routes.js';
 import { IdentityView, toIdentityView } from './identity-view.js';
 
 @Controller('admin/v1/users/:id/identities')
@@ -13,7 +13,7 @@ export class IdentitiesController {
     private readonly identities: Identities,
   ) {}
 
-  @Lists('', 'List the sources that a person comes from or signs in through', IdentityView)
+  @ListsPeople('', 'List the sources that a person comes from or signs in through', IdentityView)
   async list(@Param('id') id: string, @Queried() query: ListQuery): Promise<Page<IdentityView>> {
     await this.users.get(id);
     const identities = (await this.identities.of(id)).filter(({ connection_id }) => matches(query, connection_id));

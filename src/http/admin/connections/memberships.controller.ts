@@ -6,7 +6,7 @@ import { flag, listOf, OutputField, text } from '../../../platform/input/fields.
 import type { Actor } from '../../../platform/request-context.js';
 import { actor } from '../actor-view.js';
 import { Queried, type ListQuery } from '../listing.js';
-import { Lists } from '../routes.js';
+import { ListsPeople } from '../routes.js';
 import { View } from '../view.js';
 
 @View('Membership')
@@ -25,7 +25,7 @@ export class MembershipsController {
     private readonly sourced: SourcedMemberships,
   ) {}
 
-  @Lists('', 'List a person’s groups, and who gave each', MembershipView)
+  @ListsPeople('', 'List a person’s groups, and who gave each', MembershipView)
   async list(@Param('id') id: string, @Queried() query: ListQuery): Promise<Page<MembershipView>> {
     const person = await this.users.get(id);
     const sourced = await this.sourced.of(person);

@@ -10,6 +10,7 @@ import { Backlogs1798000000008 } from './08-backlogs.js';
 import { Lockouts1798000000009 } from './09-lockouts.js';
 import { Sources1798000000010 } from './10-sources.js';
 import { PeopleSearch1798000000011 } from './11-people-search.js';
+import { HelpDesk1798000000012 } from './12-help-desk.js';
 import { NamesAndStates1798000000013 } from './13-names-and-states.js';
 import { Forms1798000000014 } from './14-forms.js';
 
@@ -26,6 +27,7 @@ export const MIGRATIONS: (new () => MigrationInterface)[] = [
   Lockouts1798000000009,
   Sources1798000000010,
   PeopleSearch1798000000011,
+  HelpDesk1798000000012,
   NamesAndStates1798000000013,
   Forms1798000000014,
 ];
