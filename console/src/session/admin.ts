@@ -1,7 +1,8 @@
 import type { User } from 'oidc-client-ts';
 import { createContext, use } from 'react';
 
-export type Right = 'read' | 'revoke' | 'write';
+/** `read` is for everything, and `read-people` for users alone. `reset` is links, factors, unlocking and new passwords. */
+export type Right = 'read-people' | 'read' | 'sign-out' | 'revoke' | 'reset' | 'write';
 
 export interface Admin {
   id: string;
@@ -11,14 +12,17 @@ export interface Admin {
 }
 
 const ROLES: { scope: string; role: string; rights: Right[] }[] = [
-  { scope: 'admin', role: 'Admin', rights: ['read', 'revoke', 'write'] },
-  { scope: 'admin:revoke', role: 'Support', rights: ['read', 'revoke'] },
-  { scope: 'admin:read', role: 'Auditor', rights: ['read'] },
+  { scope: 'admin', role: 'Admin', rights: ['read-people', 'read', 'sign-out', 'revoke', 'reset', 'write'] },
+  { scope: 'admin:revoke', role: 'Support', rights: ['read-people', 'read', 'sign-out', 'revoke'] },
+  { scope: 'admin:helpdesk', role: 'Help desk', rights: ['read-people', 'sign-out', 'reset'] },
+  { scope: 'admin:read', role: 'Auditor', rights: ['read-people', 'read'] },
 ];
 
 /** This only decides what is shown. The admin API checks every request by itself. */
 export function adminOf({ profile, scopes }: User): Admin {
-  const { role = 'No role', rights = [] } = ROLES.find(({ scope }) => scopes.includes(scope)) ?? {};
+  const held = ROLES.filter(({ scope }) => scopes.includes(scope));
+  const role = held[0]?.role ?? 'No role';
+  const rights = [...new Set(held.flatMap((one) => one.rights))];
   return { id: profile.sub, name: profile.name ?? profile.preferred_username ?? profile.sub, role, rights };
 }
 

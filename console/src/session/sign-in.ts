@@ -10,7 +10,7 @@ const manager = new UserManager({
   client_id: BUILT_IN_CLIENT,
   redirect_uri: issuerUrl('/console/callback'),
   post_logout_redirect_uri: issuerUrl('/console/'),
-  scope: 'openid profile admin admin:read admin:revoke',
+  scope: 'openid profile admin admin:read admin:revoke admin:helpdesk',
   userStore: store,
   stateStore: store,
   automaticSilentRenew: false,

@@ -36,8 +36,8 @@ export function SignedIn({ user }: { user: User }): ReactNode {
     );
     return (
       <Notice title="The console is for admins" actions={actions}>
-        You are signed in as <b>{admin.name}</b>. To come in, you need the role grantkeep:admin, grantkeep:support or
-        grantkeep:auditor. Once an admin has given you one, sign out and in again.
+        You are signed in as <b>{admin.name}</b>. To come in, you need the role grantkeep:admin, grantkeep:support,
+        grantkeep:helpdesk or grantkeep:auditor. Once an admin has given you one, sign out and in again.
       </Notice>
     );
   }

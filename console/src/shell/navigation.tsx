@@ -27,7 +27,7 @@ const SECTIONS: Record<string, [label: string, to: string, icon: Icon, needs?: R
     ['Trusted issuers', '/trusted-issuers', IconCertificate],
   ],
   People: [
-    ['Users', '/users', IconUser],
+    ['Users', '/users', IconUser, 'read-people'],
     ['Groups', '/groups', IconUsersGroup],
     ['Roles', '/roles', IconBadge],
     ['Connections', '/connections', IconPlugConnected],
@@ -54,19 +54,20 @@ function collectionOf(pathname: string): string {
 export function Navigation({ onPick }: { onPick: () => void }): ReactNode {
   const { rights } = useAdmin();
   const current = collectionOf(useLocation().pathname);
+  const sections = Object.entries(SECTIONS)
+    .map(([title, links]) => [title, links.filter(([, , , needs = 'read']) => rights.includes(needs))] as const)
+    .filter(([, links]) => links.length > 0);
   return (
     <nav aria-label="Main" className="navigation">
-      {Object.entries(SECTIONS).map(([title, links]) => (
+      {sections.map(([title, links]) => (
         <div key={title}>
           {title && <p>{title}</p>}
-          {links
-            .filter(([, , , needs = 'read']) => rights.includes(needs))
-            .map(([label, to, Icon]) => (
-              <Link key={to} to={to} aria-current={to === current ? 'page' : undefined} onClick={onPick}>
-                <Icon size={18} stroke={1.6} />
-                {label}
-              </Link>
-            ))}
+          {links.map(([label, to, Icon]) => (
+            <Link key={to} to={to} aria-current={to === current ? 'page' : undefined} onClick={onPick}>
+              <Icon size={18} stroke={1.6} />
+              {label}
+            </Link>
+          ))}
         </div>
       ))}
     </nav>

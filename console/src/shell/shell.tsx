@@ -1,12 +1,13 @@
 import { ActionIcon, Burger, useComputedColorScheme, useMantineColorScheme } from '@mantine/core';
 import { IconLogout, IconMoon, IconSun } from '@tabler/icons-react';
 import { useEffect, useRef, useState, type ReactNode } from 'react';
-import { Link, Outlet, useLocation } from 'react-router';
+import { Link, useLocation } from 'react-router';
 import { issuerUrl } from '../environment';
 import icon from '../icon.svg';
 import { useAdmin } from '../session/admin';
 import { signOut } from '../session/sign-in';
 import { Navigation } from './navigation';
+import { RoleGate } from './role-gate';
 
 export function Shell(): ReactNode {
   const { pathname } = useLocation();
@@ -54,7 +55,7 @@ export function Shell(): ReactNode {
         <Account />
       </header>
       <main id="main" data-screen={pathname} ref={main} tabIndex={-1}>
-        <Outlet />
+        <RoleGate />
       </main>
     </div>
   );

@@ -23,7 +23,15 @@ interface ScreenProps {
   children: ReactNode;
 }
 
-export function Screen({ title, badge, lead, parent, actions, needs = 'read', children }: ScreenProps): ReactNode {
+export function Screen({
+  title,
+  badge,
+  lead,
+  parent,
+  actions,
+  needs = 'read-people',
+  children,
+}: ScreenProps): ReactNode {
   useDocumentTitle(`${title} · Grantkeep`);
   const allowed = useMay(needs);
   return (

@@ -3,6 +3,7 @@ import { api, data, type Schemas } from '../../api/client';
 import { choice, flag } from '../../form/controls';
 import { field, type Field } from '../../form/field';
 import { CreateForm } from '../../form/form';
+import { useMay } from '../../session/admin';
 import { announce, Opener } from '../../ui/confirm';
 import { Dialog } from '../../ui/dialog';
 import { ShownOnce } from '../../ui/shown-once';
@@ -27,11 +28,16 @@ interface Props {
 /** Someone who signs in elsewhere has no password to set, so at most their address is left to verify. */
 export function OneTimeLink({ user, owner }: Props): ReactNode {
   if (owner?.signsIn && (!user.email || user.email_verified || owner.fields.includes('email_verified'))) return null;
-  return <Opener label="One-time link">{(close) => <LinkDialog user={user} owner={owner} close={close} />}</Opener>;
+  return (
+    <Opener label="One-time link" needs="reset">
+      {(close) => <LinkDialog user={user} owner={owner} close={close} />}
+    </Opener>
+  );
 }
 
 function LinkDialog({ user: { id, username, email }, owner, close }: Props & { close: () => void }): ReactNode {
   const [link, setLink] = useState<Schemas['Link']>();
+  const isAdmin = useMay('write');
   if (link?.url) {
     return (
       <ShownOnce what="link" value={link.url} onClose={close}>
@@ -39,10 +45,12 @@ function LinkDialog({ user: { id, username, email }, owner, close }: Props & { c
       </ShownOnce>
     );
   }
+  // A link that the help desk was handed would prove nothing of the address.
+  const mustMail = (purpose: string | undefined): boolean => !isAdmin && purpose === 'email_verification';
   const fields: Field<Input>[] = [
     field('purpose', 'What it lets them do', owner?.signsIn ? verification : purposes),
     field('mail', `Mail it to ${email}`, flag, {
-      when: () => email !== null,
+      when: ({ purpose }) => email !== null && !mustMail(purpose),
       help: 'Otherwise you get the link to hand over.',
     }),
   ];
@@ -50,10 +58,18 @@ function LinkDialog({ user: { id, username, email }, owner, close }: Props & { c
     <Dialog title={`One-time link for ${username}`} onClose={close}>
       <CreateForm
         bare
+        needs="reset"
         sections={[{ fields }]}
         defaults={{ purpose: owner?.signsIn ? 'email_verification' : 'password_reset', mail: false }}
         verb="Create link"
-        create={(body) => data(api.POST('/admin/v1/users/{id}/links', { params: { path: { id } }, body }))}
+        create={(body) =>
+          data(
+            api.POST('/admin/v1/users/{id}/links', {
+              params: { path: { id } },
+              body: mustMail(body.purpose) ? { ...body, mail: true } : body,
+            }),
+          )
+        }
         onCancel={close}
         onDone={(made) => {
           if (made.url) return setLink(made);

@@ -1,4 +1,4 @@
-import { api, data } from '../../api/client';
+import type { Schemas } from '../../api/client';
 
 /** The source that a person comes from. */
 export interface Owner {
@@ -12,11 +12,9 @@ export interface Owner {
   active: boolean;
 }
 
-export async function ownerOf(userId: string): Promise<Owner | undefined> {
-  const { items } = await data(api.GET('/admin/v1/users/{id}/identities', { params: { path: { id: userId } } }));
-  const identity = items.find(({ owns }) => owns);
-  if (!identity) return undefined;
-  const { connection_id: id, owned_fields: fields, active } = identity;
-  const { name, type } = await data(api.GET('/admin/v1/connections/{id}', { params: { path: { id } } }));
-  return { id, name, fields, active, signsIn: type !== 'scim' };
+export function ownerIn({ sources }: Schemas['SignInStatus']): Owner | undefined {
+  const source = sources.find(({ owns }) => owns);
+  if (!source) return undefined;
+  const { connection_id: id, name, owned_fields: fields, active, signs_in: signsIn } = source;
+  return { id, name, fields, active, signsIn };
 }

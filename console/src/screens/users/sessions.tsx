@@ -5,6 +5,7 @@ import { Confirm } from '../../ui/confirm';
 import { count } from '../../ui/format';
 import { List } from '../../ui/list';
 import { Chips, Time, TwoLines } from '../../ui/values';
+import { useMayHelp, type Person } from './person';
 
 // In order: each browser also names those that it descends from.
 const BROWSERS = {
@@ -23,8 +24,9 @@ export function deviceOf(userAgent: string): string {
   return parts.join(' on ') || 'Unknown device';
 }
 
-export function Sessions({ user: { id, username } }: { user: Schemas['User'] }): ReactNode {
-  const mayRevoke = useMay('revoke');
+export function Sessions({ user, status }: Person): ReactNode {
+  const { id, username } = user;
+  const maySignOut = useMayHelp('sign-out', status);
   return (
     <List
       queryKey={['sessions', id]}
@@ -34,17 +36,7 @@ export function Sessions({ user: { id, username } }: { user: Schemas['User'] }):
       filters={
         <>
           <p className="quiet">The browsers that they are signed in on.</p>
-          <Confirm
-            needs="revoke"
-            look="row"
-            label="Sign out everywhere"
-            title={`Sign ${username} out everywhere?`}
-            done={`Signed ${username} out`}
-            impact={{ of: { user_id: id }, only: ['sessions'] }}
-            run={() => data(api.DELETE('/admin/v1/users/{id}/sessions', { params: { path: { id } } }))}
-          >
-            Apps that they have allowed to keep their access keep it. “End all access” ends those too.
-          </Confirm>
+          {maySignOut && <SignOutEverywhere user={user} look="row" />}
         </>
       }
       columns={{
@@ -62,10 +54,10 @@ export function Sessions({ user: { id, username } }: { user: Schemas['User'] }):
         Apps: ({ client_ids }) => <Chips of={client_ids} limit={3} />,
       }}
       actions={
-        mayRevoke &&
+        maySignOut &&
         ((session) => (
           <Confirm
-            needs="revoke"
+            needs="sign-out"
             look="row"
             label="Sign out"
             title="End this session?"
@@ -83,5 +75,29 @@ export function Sessions({ user: { id, username } }: { user: Schemas['User'] }):
         ))
       }
     />
+  );
+}
+
+export function SignOutEverywhere({
+  user: { id, username },
+  look,
+}: {
+  user: Schemas['User'];
+  look: 'row' | 'plain';
+}): ReactNode {
+  const mayRevoke = useMay('revoke');
+  return (
+    <Confirm
+      needs="sign-out"
+      look={look}
+      label="Sign out everywhere"
+      title={`Sign ${username} out everywhere?`}
+      done={`Signed ${username} out`}
+      impact={mayRevoke ? { of: { user_id: id }, only: ['sessions'] } : undefined}
+      run={() => data(api.DELETE('/admin/v1/users/{id}/sessions', { params: { path: { id } } }))}
+    >
+      Apps that they have allowed to keep their access keep it.{' '}
+      {mayRevoke ? '“End all access” ends those too.' : 'An admin can end those too.'}
+    </Confirm>
   );
 }

@@ -1,13 +1,14 @@
 import type { ReactNode } from 'react';
-import { api, data, type Schemas } from '../../api/client';
+import { api, data } from '../../api/client';
 import { useMay } from '../../session/admin';
 import { Confirm } from '../../ui/confirm';
 import { List } from '../../ui/list';
 import { Status, Time, TwoLines } from '../../ui/values';
-import { ConnectionLink } from '../connections/connection-link';
 import { LeftOutParts } from '../connections/left-out';
+import { SourceName } from './actors';
+import type { Person } from './person';
 
-export function Sources({ user: { id, username } }: { user: Schemas['User'] }): ReactNode {
+export function Sources({ user: { id, username }, status }: Person): ReactNode {
   return (
     <List
       queryKey={['identities', id]}
@@ -17,7 +18,7 @@ export function Sources({ user: { id, username } }: { user: Schemas['User'] }): 
       columns={{
         Connection: ({ connection_id, subject }) => (
           <TwoLines below={subject}>
-            <ConnectionLink id={connection_id} />
+            <SourceName id={connection_id} status={status} />
           </TwoLines>
         ),
         Tie: ({ owns }) => (owns ? 'Owns the account' : 'Only signs them in'),

@@ -13,11 +13,16 @@ import { Chips, Copyable, Facts, Status, Time } from '../../ui/values';
 import { Authorizations } from '../access/authorizations';
 import { Events } from '../audit/events';
 import { Refusals } from '../refusals/refusals';
+import { byWhom } from './actors';
 import { Consents } from './consents';
 import { Factors } from './factors';
+import { Memberships } from './memberships';
 import { OneTimeLink } from './one-time-link';
-import { ownerOf, type Owner } from './owner';
+import { ownerIn, type Owner } from './owner';
+import type { Person } from './person';
+import { ProfileFacts } from './profile-facts';
 import { Sessions } from './sessions';
+import { SignInStatus } from './sign-in-status';
 import { Sources } from './sources';
 import { ownedSections, userSections, type UserInput } from './user-fields';
 import { USERS } from './users';
@@ -27,45 +32,71 @@ export function UserScreen(): ReactNode {
   const query = useQuery({
     queryKey: ['user', id],
     async queryFn() {
-      const [user, owner] = await Promise.all([
-        tagged(api.GET('/admin/v1/users/{id}', { params: { path: { id } } })),
-        ownerOf(id),
+      const params = { path: { id } };
+      const [user, status] = await Promise.all([
+        tagged(api.GET('/admin/v1/users/{id}', { params })),
+        data(api.GET('/admin/v1/users/{id}/sign-in-status', { params })),
       ]);
-      return { ...user, owner };
+      return { ...user, status };
     },
   });
   return (
     <RecordScreen query={query} kind="User" parent={USERS}>
-      {({ record: user, etag, owner }) => (
-        <Screen
-          title={user.name ?? user.username}
-          badge={<Status enabled={user.enabled} />}
-          lead={[user.name && user.username, user.email].filter(Boolean).join(' · ')}
-          parent={USERS}
-          actions={
-            <>
-              {user.enabled && <OneTimeLink user={user} owner={owner} />}
-              <EndAllAccess user={user} />
-            </>
-          }
-        >
-          <Tabs
-            base={path`/users/${id}`}
-            of={[
-              ['profile', 'Profile', <Profile record={user} etag={etag} owner={owner} />],
-              ['sessions', 'Sessions', <Sessions user={user} />],
-              ['apps', 'Apps', <Authorizations user_id={id} />],
-              ['consents', 'Consents', <Consents user={user} />],
-              ['factors', 'Factors', <Factors user={user} />],
-              ['sources', 'Sources', <Sources user={user} />],
-              ['refusals', 'Refusals', <Refusals user_id={id} />],
-              ['history', 'History', <Events filter={{ user_id: id }} />],
-            ]}
-          />
-        </Screen>
-      )}
+      {({ record, etag, status }) => <PersonScreen user={record} etag={etag} status={status} />}
     </RecordScreen>
   );
+}
+
+type Tab = [key: string, label: string, content: ReactNode];
+
+function PersonScreen({ etag, ...person }: Person & { etag: string | undefined }): ReactNode {
+  const { user, status } = person;
+  const { id } = user;
+  const { tab } = useParams();
+  const owner = ownerIn(status);
+  const mayRead = useMay('read');
+  const mayWrite = useMay('write');
+  const signIn: Tab = ['sign-in', 'Sign-in', <SignInStatus {...person} />];
+  const groups: Tab = ['groups', 'Groups', <Memberships {...person} />];
+  const sessions: Tab = ['sessions', 'Sessions', <Sessions {...person} />];
+  const sources: Tab = ['sources', 'Sources', <Sources {...person} />];
+  const tabs: Tab[] = mayRead
+    ? [
+        ['profile', 'Profile', <Profile record={user} etag={etag} owner={owner} />],
+        signIn,
+        groups,
+        sessions,
+        ['apps', 'Apps', <Authorizations user_id={id} />],
+        ['consents', 'Consents', <Consents user={user} />],
+        ['factors', 'Factors', <Factors {...person} />],
+        sources,
+        ['refusals', 'Refusals', <Refusals user_id={id} />],
+        ['history', 'History', <Events filter={{ user_id: id }} />],
+      ]
+    : [signIn, ['profile', 'Profile', <ProfileFacts user={user} />], groups, sessions, sources];
+  return (
+    <Screen
+      title={user.name ?? user.username}
+      badge={<Status enabled={user.enabled} />}
+      lead={leadOf(person)}
+      parent={USERS}
+      actions={
+        <>
+          {/* That tab has it among its remedies. */}
+          {mayWrite && user.enabled && tab !== 'sign-in' && <OneTimeLink user={user} owner={owner} />}
+          <EndAllAccess user={user} />
+        </>
+      }
+    >
+      <Tabs base={path`/users/${id}`} of={tabs} />
+    </Screen>
+  );
+}
+
+function leadOf({ user: { name, username, email }, status }: Person): string {
+  const disablers = byWhom(status.disabled_by);
+  const address = email?.toLowerCase() !== username.toLowerCase() && email;
+  return [name && username, address, disablers && `Disabled ${disablers}`].filter(Boolean).join(' · ');
 }
 
 function EndAllAccess({ user: { id, username } }: { user: Schemas['User'] }): ReactNode {
