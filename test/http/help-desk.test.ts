@@ -140,7 +140,7 @@ describe('links', () => {
 test('the person is told of a demanded password once, and of a removed factor, in their language', async () => {
   const { user } = await userWithApp(server, { email: 'mei@example.com', locale: 'zh-CN' });
   await mailsTo(user.email);
-  for (const _ of [1, 2]) await desk.patch(`/users/${user.id}`, { must_change_password: true });
+  for (let round = 0; round < 2; round++) await desk.patch(`/users/${user.id}`, { must_change_password: true });
   expect((await mailTo(user.email)).subject).toBe('您下次登录时必须设置新密码');
   const { factors, recovery_codes_left } = await statusOf(user);
   expect([factors.length, recovery_codes_left > 0]).toEqual([1, true]);

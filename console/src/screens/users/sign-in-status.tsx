@@ -14,7 +14,7 @@ import { Remedies } from './remedies';
 type Status = Person['status'];
 
 const OBSTACLES: Record<Status['obstacles'][number], string> = {
-  disabled: 'The account is disabled. Only whoever disabled it, an admin or their source, can enable it.',
+  disabled: 'The account is disabled. An admin can enable it under Profile, unless their source has disabled it.',
   locked_out: 'Too many wrong attempts have locked them out, on at least one network or browser.',
   source_off: 'The connection that signs them in is switched off. An admin can switch it on.',
   no_credentials: 'They have no password yet. A one-time link lets them choose one.',
