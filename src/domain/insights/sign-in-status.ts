@@ -39,6 +39,7 @@ interface Facts {
 
 export interface SignInStatus extends Facts {
   obstacles: Obstacle[];
+  passwordIsTooOld: boolean;
   disabledBy: NamedActor[];
   recoveryCodesLeft: number;
   refusals: RefusalRecord[];
@@ -71,6 +72,7 @@ export class SignInStatuses {
     return {
       ...facts,
       obstacles: obstaclesIn(facts),
+      passwordIsTooOld: await this.passwords.isTooOld(userId),
       disabledBy: await Promise.all((await this.disablers(facts)).map((actor) => this.names.of(actor))),
       recoveryCodesLeft: await this.recoveryCodes.countLeft(userId),
       refusals: (await this.refusals.list({ limit: LAST_REFUSALS }, { user_id: userId })).items,

@@ -56,6 +56,7 @@ export class SignInStatusView {
   @ApiProperty({ type: [SourceView] }) sources!: SourceView[];
   @OutputField(flag, 'One that is kept here, and not at a source.') has_password!: boolean;
   @OutputField(flag) must_change_password!: boolean;
+  @OutputField(flag, 'It is past GRANTKEEP_PASSWORD_MAX_AGE_DAYS.') password_expired!: boolean;
   @ApiProperty({ type: [FactorView] }) factors!: FactorView[];
   @OutputField(integer(0, 100)) recovery_codes_left!: number;
   @ApiProperty({ type: [RefusalView], description: `The last ${LAST_REFUSALS}, newest first.` })
@@ -79,6 +80,7 @@ export function toSignInStatusView(status: SignInStatus, diagnosis: Diagnosis): 
     })),
     has_password: status.hasPassword,
     must_change_password: person.must_change_password,
+    password_expired: status.passwordIsTooOld,
     factors: status.factors.map(toFactorView),
     recovery_codes_left: status.recoveryCodesLeft,
     refusals: status.refusals.map((refusal) => {

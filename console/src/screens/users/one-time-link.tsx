@@ -1,8 +1,10 @@
 import { useState, type ReactNode } from 'react';
 import { api, data, type Schemas } from '../../api/client';
+import { clientIds } from '../../api/names';
 import { choice, flag } from '../../form/controls';
 import { field, type Field } from '../../form/field';
 import { CreateForm } from '../../form/form';
+import { name } from '../../form/name-controls';
 import { useMay } from '../../session/admin';
 import { announce, Opener } from '../../ui/confirm';
 import { Dialog } from '../../ui/dialog';
@@ -49,6 +51,10 @@ function LinkDialog({ user: { id, username, email }, owner, close }: Props & { c
   const mustMail = (purpose: string | undefined): boolean => !isAdmin && purpose === 'email_verification';
   const fields: Field<Input>[] = [
     field('purpose', 'What it lets them do', owner?.signsIn ? verification : purposes),
+    field('client_id', 'App to end in', name(clientIds), {
+      when: () => isAdmin,
+      help: 'They land at its home page afterwards, and not at their account.',
+    }),
     field('mail', `Mail it to ${email}`, flag, {
       when: ({ purpose }) => email !== null && !mustMail(purpose),
       help: 'Otherwise you get the link to hand over.',

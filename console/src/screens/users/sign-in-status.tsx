@@ -106,5 +106,6 @@ function passwordOf(status: Status): string {
   const owner = ownerIn(status);
   if (owner?.signsIn) return `None here. They sign in through ${owner.name}.`;
   if (!status.has_password) return 'None';
+  if (status.password_expired) return 'Expired, and must be changed at the next sign-in';
   return status.must_change_password ? 'Set, and must be changed at the next sign-in' : 'Set';
 }

@@ -1,6 +1,7 @@
 import { Select } from '@mantine/core';
 import type { ReactNode } from 'react';
 import type { PeopleQuery } from '../../api/people';
+import { useMay } from '../../session/admin';
 import { ConnectionPicker, GroupPicker, RolePicker } from '../../ui/pickers';
 import { useUrlState } from '../../ui/url-state';
 
@@ -19,20 +20,32 @@ export function useUserFilters(): { filter: Filter; filters: ReactNode; filtered
   const [group_id, setGroup] = useUrlState('group_id');
   const [enabled, setEnabled] = useUrlState('enabled');
   const [connection_id, setConnection] = useUrlState('connection_id');
+  // The help desk may read none of the lists that these pick from.
+  const mayList = useMay('read');
   const filter = { role, group_id, enabled: enabled as Filter['enabled'], connection_id };
   return {
     filter,
     filtered: Object.values(filter).some(Boolean),
     filters: (
       <>
-        <RolePicker flex={NARROW} aria-label="Filter by role" placeholder="Any role" value={role} onChange={setRole} />
-        <GroupPicker
-          flex={NARROW}
-          aria-label="Filter by group"
-          placeholder="Any group"
-          value={group_id}
-          onChange={setGroup}
-        />
+        {mayList && (
+          <RolePicker
+            flex={NARROW}
+            aria-label="Filter by role"
+            placeholder="Any role"
+            value={role}
+            onChange={setRole}
+          />
+        )}
+        {mayList && (
+          <GroupPicker
+            flex={NARROW}
+            aria-label="Filter by group"
+            placeholder="Any group"
+            value={group_id}
+            onChange={setGroup}
+          />
+        )}
         <Select
           flex={NARROW}
           aria-label="Filter by status"
@@ -43,13 +56,15 @@ export function useUserFilters(): { filter: Filter; filters: ReactNode; filtered
           value={enabled ?? null}
           onChange={(picked) => setEnabled(picked)}
         />
-        <ConnectionPicker
-          flex={NARROW}
-          aria-label="Filter by source"
-          placeholder="Any source"
-          value={connection_id}
-          onChange={setConnection}
-        />
+        {mayList && (
+          <ConnectionPicker
+            flex={NARROW}
+            aria-label="Filter by source"
+            placeholder="Any source"
+            value={connection_id}
+            onChange={setConnection}
+          />
+        )}
       </>
     ),
   };
