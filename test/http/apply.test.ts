@@ -56,7 +56,15 @@ describe('export and apply', () => {
   test('a second apply writes nothing', async () => {
     const events = await countEvents(server);
     const { result } = await apply(FILE, ['--prune', '--json']);
-    expect(result).toEqual({ created: 0, updated: 0, deleted: 0, unchanged: 9, changes: [], problems: [] });
+    expect(result).toEqual({
+      created: 0,
+      updated: 0,
+      deleted: 0,
+      unchanged: 9,
+      changes: [],
+      warnings: [],
+      problems: [],
+    });
     expect(await countEvents(server)).toBe(events);
   });
 

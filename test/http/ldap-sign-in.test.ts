@@ -189,8 +189,8 @@ describe.skipIf(!program('slapd'))('signing in through a directory', () => {
 
     test.each([
       [{ ldap: { ca_certificate: undefined } }, /^tls: .*not trusted/],
-      [{ secret: 'wrong' }, /^bind: .*refused bind_dn or its password/],
-      [{ secret: undefined }, /^bind: bind_dn has no password/],
+      [{ secret: 'wrong' }, /^bind: .*refused the bind DN or its password/],
+      [{ secret: undefined }, /^bind: The bind DN has no password/],
       [{ ldap: { users_dn: `ou=nowhere,${SUFFIX}` } }, /^users: .*no such entry/],
       [{ ldap: { attributes: { username: 'employeeNumber' } } }, /^attributes: .*no employeeNumber/],
       [{}, /^groups: Nothing .* matches/],

@@ -836,6 +836,26 @@ export interface paths {
     patch?: never;
     trace?: never;
   };
+  '/admin/v1/connections/{id}/group-search': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    get?: never;
+    put?: never;
+    /**
+     * Ask a directory for up to 20 of its groups
+     * @description Needs the scope admin.
+     */
+    post: operations['Ldap_findGroups'];
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
   '/admin/v1/connections/{id}/sync': {
     parameters: {
       query?: never;
@@ -922,6 +942,106 @@ export interface paths {
      * @description Needs the scope admin.
      */
     post: operations['ScimConnections_replaceToken'];
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/v1/event-types': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    /**
+     * Read what a webhook can ask for
+     * @description Needs the scope admin:read or admin:revoke or admin.
+     */
+    get: operations['Names_eventTypes'];
+    put?: never;
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/v1/apis/{id}/warnings': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    /**
+     * Find the names in an API that match nothing
+     * @description Needs the scope admin:read or admin:revoke or admin.
+     */
+    get: operations['Names_ofApi'];
+    put?: never;
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/v1/clients/{client_id}/warnings': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    /**
+     * Find the names in a client that match nothing
+     * @description Needs the scope admin:read or admin:revoke or admin.
+     */
+    get: operations['Names_ofClient'];
+    put?: never;
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/v1/connections/{id}/warnings': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    /**
+     * Find the names in a connection that match nothing
+     * @description Needs the scope admin:read or admin:revoke or admin.
+     */
+    get: operations['Names_ofConnection'];
+    put?: never;
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/v1/webhooks/{id}/warnings': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    /**
+     * Find the names in a webhook that match nothing
+     * @description Needs the scope admin:read or admin:revoke or admin.
+     */
+    get: operations['Names_ofWebhook'];
+    put?: never;
+    post?: never;
     delete?: never;
     options?: never;
     head?: never;
@@ -1036,7 +1156,7 @@ export interface paths {
       cookie?: never;
     };
     /**
-     * List halted syncs, failing webhooks, secrets that end within 14 days, and clients unused for 90
+     * List halted syncs, failing webhooks, names that match nothing, secrets that end within 14 days, and clients unused for 90
      * @description Needs the scope admin:read or admin:revoke or admin.
      */
     get: operations['Overview_concerns'];
@@ -2620,6 +2740,19 @@ export interface components {
         message?: string;
       }[];
     };
+    GroupSearchInput: {
+      /** @description The start of a group’s name, or of its DN. */
+      q?: string;
+    };
+    DirectoryGroups: {
+      groups: {
+        id?: string;
+        dn?: string;
+        name?: string;
+      }[];
+      /** @description Why the directory could not be asked. */
+      failure: string | null;
+    };
     SyncInput: {
       /** @description Reports what would change, and changes nothing. */
       dry_run?: boolean;
@@ -2660,6 +2793,7 @@ export interface components {
           dn?: string;
           message?: string;
         }[];
+        missing_groups?: string[];
       } | null;
       last_dry_run: {
         id?: string;
@@ -2687,6 +2821,7 @@ export interface components {
           dn?: string;
           message?: string;
         }[];
+        missing_groups?: string[];
       } | null;
     };
     ScimConnection: {
@@ -2739,6 +2874,18 @@ export interface components {
       }[];
       /** @description Makes a group here for each of its groups that is not mapped. Default: true. */
       import_groups?: boolean;
+    };
+    EventTypes: {
+      /** @description Types such as user.disabled, and families such as user.*. */
+      types: string[];
+    };
+    Warnings: {
+      /** @description The first 20. */
+      warnings: {
+        field?: string;
+        value?: string;
+        message?: string;
+      }[];
     };
     Event: {
       id: string;
@@ -2798,8 +2945,14 @@ export interface components {
     Concern: {
       /** @enum {string} */
       kind:
-        'sync_halted' | 'upgrade_unfinished' | 'webhook_failing' | 'parts_left_out' | 'secret_ending' | 'client_unused';
-      /** @description Of the client, the webhook or the connection, or the release that is being left. */
+        | 'sync_halted'
+        | 'upgrade_unfinished'
+        | 'webhook_failing'
+        | 'name_unmatched'
+        | 'parts_left_out'
+        | 'secret_ending'
+        | 'client_unused';
+      /** @description Of the client, the API, the webhook or the connection, or the release that is being left. */
       name: string;
       /**
        * Format: date-time
@@ -2810,6 +2963,11 @@ export interface components {
       secret_id?: string;
       webhook_id?: string;
       connection_id?: string;
+      api_id?: string;
+      /** @description Where the first name that matches nothing stands. */
+      field?: string;
+      /** @description What follows from that name. */
+      message?: string;
     };
     Impact: {
       /** @description People who use the client, are in the group, or hold the role. */
@@ -2969,6 +3127,10 @@ export interface components {
       unchanged: number;
       /** @description Each has action, section, name, and fields: [{field, before, after}]. */
       changes: {
+        [key: string]: unknown;
+      }[];
+      /** @description Names that match nothing, each with field and message. They stop nothing. */
+      warnings: {
         [key: string]: unknown;
       }[];
     };
@@ -5129,6 +5291,41 @@ export interface operations {
       };
     };
   };
+  Ldap_findGroups: {
+    parameters: {
+      query?: never;
+      header?: never;
+      path: {
+        id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: {
+      content: {
+        'application/json': components['schemas']['GroupSearchInput'];
+      };
+    };
+    responses: {
+      /** @description Asked */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/json': components['schemas']['DirectoryGroups'];
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
   Ldap_readSync: {
     parameters: {
       query?: never;
@@ -5346,6 +5543,159 @@ export interface operations {
         };
         content: {
           'application/json': components['schemas']['ScimConnection'];
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  Names_eventTypes: {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description Found */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/json': components['schemas']['EventTypes'];
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  Names_ofApi: {
+    parameters: {
+      query?: never;
+      header?: never;
+      path: {
+        id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description Found */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/json': components['schemas']['Warnings'];
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  Names_ofClient: {
+    parameters: {
+      query?: never;
+      header?: never;
+      path: {
+        client_id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description Found */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/json': components['schemas']['Warnings'];
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  Names_ofConnection: {
+    parameters: {
+      query?: never;
+      header?: never;
+      path: {
+        id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description Found */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/json': components['schemas']['Warnings'];
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  Names_ofWebhook: {
+    parameters: {
+      query?: never;
+      header?: never;
+      path: {
+        id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description Found */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/json': components['schemas']['Warnings'];
         };
       };
       /** @description A problem */

@@ -2,11 +2,12 @@ import type { Change, Fields, Plan } from '../../domain/provisioning/configurati
 import { readEnvironment } from '../../platform/config/environment.js';
 import { InvalidInput } from '../../platform/errors.js';
 import { Unreadable } from '../files/text.js';
-import type { Problem } from '../output.js';
+import { describeProblem, type Problem } from '../output.js';
 import { ConfigurationFile } from './configuration-file.js';
 import type { References } from './references.js';
 
-export interface Applied extends Plan {
+export interface Applied extends Omit<Plan, 'warnings'> {
+  warnings: Problem[];
   /** With any, nothing was changed. */
   problems: Problem[];
 }
@@ -14,7 +15,14 @@ export interface Applied extends Plan {
 /** Hands a configuration to the server. With `mustRehearse` it must change nothing, whatever the options. */
 export type Submit = (configuration: Fields, mustRehearse: boolean) => Promise<Plan>;
 
-const NOTHING: Plan = { created: 0, updated: 0, deleted: 0, unchanged: 0, changes: [] };
+const NOTHING: Omit<Applied, 'problems'> = {
+  created: 0,
+  updated: 0,
+  deleted: 0,
+  unchanged: 0,
+  changes: [],
+  warnings: [],
+};
 
 /** What `apply` and `serve --apply` share. No value of a variable is in the result. */
 export async function applyFile(path: string, submit: Submit): Promise<Applied> {
@@ -32,7 +40,15 @@ export async function applyFile(path: string, submit: Submit): Promise<Applied> 
     // A file that lacks a variable is still shown to the server, so that one run names all of its faults.
     const plan = file.content && (await submit(file.content, file.problems.length > 0));
     if (plan && file.problems.length === 0) {
-      return { ...plan, changes: plan.changes.map((change) => masked(change, file.references)), problems: [] };
+      // A server of 0.1.0 sends none.
+      const warnings = file.locate(plan.warnings ?? []);
+      for (const warning of warnings) console.error(`grantkeep: warning: ${describeProblem(warning)}`);
+      return {
+        ...plan,
+        changes: plan.changes.map((change) => masked(change, file.references)),
+        warnings,
+        problems: [],
+      };
     }
   } catch (error) {
     if (!(error instanceof InvalidInput)) throw error;

@@ -10,6 +10,11 @@ import { References, type Path } from './references.js';
 const MAX_ALIASES = 2000;
 const MAX_FAULTS = 500;
 
+interface Fault {
+  line: number;
+  message: string;
+}
+
 /** A YAML or JSON file that remembers on which line each value stands. */
 export class ConfigurationFile {
   /** Missing where the file could not be parsed. */
@@ -17,7 +22,7 @@ export class ConfigurationFile {
   readonly references: References;
   private readonly lines = new LineCounter();
   private readonly document: Document;
-  private readonly faults: { line: number; message: string }[] = [];
+  private readonly faults: Fault[] = [];
 
   static async read(path: string, environment: Environment): Promise<ConfigurationFile> {
     return new ConfigurationFile(path, await readStart({ path, maxBytes: MAX_CONFIGURATION_BYTES }), environment);
@@ -41,12 +46,26 @@ export class ConfigurationFile {
   }
 
   get problems(): Problem[] {
-    const inOrder = this.faults.toSorted((a, b) => a.line - b.line);
-    return inOrder.map(({ line, message }) => ({ where: `${this.path}:${line}`, message }));
+    return this.inOrder(this.faults);
   }
 
   /** Takes the server's complaints, which name a path such as `clients[2].scope`. */
   blame(problems: FieldProblem[]): void {
+    this.faults.push(...this.faultsFor(problems));
+  }
+
+  /** The same for its warnings, which are no faults of the file. */
+  locate(warnings: FieldProblem[]): Problem[] {
+    return this.inOrder(this.faultsFor(warnings));
+  }
+
+  private inOrder(faults: Fault[]): Problem[] {
+    const inOrder = faults.toSorted((a, b) => a.line - b.line);
+    return inOrder.map(({ line, message }) => ({ where: `${this.path}:${line}`, message }));
+  }
+
+  private faultsFor(problems: FieldProblem[]): Fault[] {
+    const faults: Fault[] = [];
     for (const { field, message } of problems) {
       const [, section = field, index, member] = /^(\w+)\[(\d+)\](?:\.(.+))?$/s.exec(field) ?? [];
       const path: Path = [section, ...(index ? [Number(index)] : []), ...(member ? [member] : [])];
@@ -55,8 +74,9 @@ export class ConfigurationFile {
       const [, item, inner] = /^item (\d+) (\S+)/.exec(message) ?? [];
       const line = this.lineOf(item ? [...path, Number(item), inner!] : path);
       const masked = member === 'client_secret' ? message : this.references.mask(message, path);
-      this.faults.push({ line, message: `${field}: ${masked}` });
+      faults.push({ line, message: `${field}: ${masked}` });
     }
+    return faults;
   }
 
   /** The places of secrets that are written out instead of referred to. */

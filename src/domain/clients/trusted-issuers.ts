@@ -104,7 +104,7 @@ export class TrustedIssuers implements OnModuleInit {
   private async assertNewBindingsTrusted(before: Registration, after: Registration): Promise<void> {
     for (const { issuer } of after.workload_identities ?? []) {
       if (before.workload_identities?.some((old) => old.issuer === issuer) || (await this.withIssuer(issuer))) continue;
-      throw InvalidInput.of('workload_identities', `${issuer} is not trusted. Add it to /trusted-issuers first`);
+      throw InvalidInput.of('workload_identities', `${issuer} is not trusted. Add it to the trusted issuers first`);
     }
   }
 }

@@ -61,10 +61,9 @@ export class MembershipGuard implements OnModuleInit {
       if (!source) continue;
       if (source.enabled) {
         const advice = source.type === 'oidc' ? ', and sign them out here: a provider tells us only at a sign-in' : '';
-        const from = `${source.name} (the connection ${source.id})`;
         const theirs = source.group_mappings.filter(({ to }) => to === group_id).map((mapping) => mapping.from);
         const there = `Take them out of ${theirs.slice(0, 3).join(' and ') || 'the group'} there${advice}`;
-        throw new Conflict('groups', `must keep ${group.name}, which comes from ${from}. ${there}`);
+        throw new Conflict('groups', `Their membership of ${group.name} comes from ${source.name}. ${there}`);
       }
       // A disabled connection has no say. Should it be enabled again, its next word must count as news.
       await this.memberships.forget(source.id, userId, [group_id]);

@@ -46,7 +46,7 @@ export class Ownership implements OnModuleInit {
     events.on(GroupUpdated, async ({ before, after }) => {
       const [link] = before.name === after.name ? [] : await this.groups.owning(before.id);
       if (link && !isActing(link.connection_id))
-        throw new Conflict('name', `comes from the connection ${link.connection_id}. Change it there`);
+        throw new Conflict('name', `comes from ${await this.nameOf(link.connection_id)}. Change it there`);
     });
   }
 
@@ -59,15 +59,19 @@ export class Ownership implements OnModuleInit {
   private async assertOwnedFieldsKept(userId: string, before: UserFields, after: UserFields): Promise<void> {
     const identity = await this.identities.owning(userId);
     if (!identity || isActing(identity.connection_id)) return;
-    const source = `the connection ${identity.connection_id}`;
+    const source = (): Promise<string> => this.nameOf(identity.connection_id);
     const changed = identity.owned_fields.find(
       (field) => !isDeepStrictEqual(valueOf(before, field), valueOf(after, field)),
     );
-    if (changed) throw new Conflict(changed.split('.')[0]!, `comes from ${source}. Change it there`);
+    if (changed) throw new Conflict(changed.split('.')[0]!, `comes from ${await source()}. Change it there`);
     if (after.enabled && !before.enabled && !identity.active)
-      throw new Conflict('enabled', `is off at ${source}. Enable them there first`);
+      throw new Conflict('enabled', `They are disabled at ${await source()}. Enable them there first`);
     if (after.must_change_password && !before.must_change_password)
       await this.assertPasswordIsOurs(userId, 'must_change_password');
+  }
+
+  private async nameOf(connectionId: string): Promise<string> {
+    return (await this.connections.find(connectionId))?.name ?? connectionId;
   }
 
   /** It would come back to life with the end of the connection, and a demand to change it could never be met. */
@@ -80,7 +84,7 @@ export class Ownership implements OnModuleInit {
   private async assertPasswordIsOurs(userId: string, field: string): Promise<void> {
     const owner = await this.ownerOf(userId);
     if (owner?.signsIn)
-      throw new Conflict(field, `is of no use: this person signs in through ${owner.connection.name}`);
+      throw new Conflict(field, `This person signs in through ${owner.connection.name}, and has no password here`);
   }
 }
 

@@ -11,6 +11,7 @@ import type { LdapSettings } from '../federation/ldap/ldap-settings.js';
 import { SyncStates } from '../federation/ldap/sync-states.js';
 import { clientUseId } from '../tokens/access-tokens.js';
 import { Webhooks } from '../webhooks/webhooks.js';
+import { NameWatch } from './name-watch.js';
 
 const ENDING_WITHIN = 14 * DAY;
 const UNUSED_FOR = 90 * DAY;
@@ -20,6 +21,7 @@ export const CONCERN_KINDS = [
   'sync_halted',
   'upgrade_unfinished',
   'webhook_failing',
+  'name_unmatched',
   'parts_left_out',
   'secret_missing',
   'secret_ending',
@@ -28,7 +30,7 @@ export const CONCERN_KINDS = [
 
 export interface Concern {
   kind: (typeof CONCERN_KINDS)[number];
-  /** Of the client, the webhook or the connection, or the release that is being left. */
+  /** Of the client, the API, the webhook or the connection, or the release that is being left. */
   name: string;
   /** When it began or last happened, when the secret ends, or since when the client has been idle. */
   at: number;
@@ -36,6 +38,10 @@ export interface Concern {
   secret_id?: string;
   webhook_id?: string;
   connection_id?: string;
+  api_id?: string;
+  /** For a name that matches nothing: where the first one stands, and what follows from it. */
+  field?: string;
+  message?: string;
 }
 
 /** What an admin should look at. */
@@ -47,6 +53,7 @@ export class Attention {
     private readonly connections: Connections,
     private readonly syncs: SyncStates,
     private readonly identities: Identities,
+    private readonly names: NameWatch,
     private readonly upgrade: Upgrade,
     private readonly usage: Usage,
     private readonly clock: Clock,
@@ -70,7 +77,7 @@ export class Attention {
         concerns.push(...this.endingSecrets(client), ...this.idleness(client, lastUse(clientUseId(client))));
       cursor = page.next_cursor ?? undefined;
     } while (cursor);
-    return concerns;
+    return concerns.concat(await this.names.concerns());
   }
 
   /** Until a sync gets through again, no leaver of that directory is disabled. */

@@ -5,6 +5,7 @@ import { ClientsModule } from '../clients/clients.module.js';
 import { CredentialsModule } from '../credentials/credentials.module.js';
 import { FederationModule } from '../federation/federation.module.js';
 import { LdapModule } from '../federation/ldap/ldap.module.js';
+import { ProvisioningModule } from '../provisioning/provisioning.module.js';
 import { SessionsModule } from '../sessions/sessions.module.js';
 import { TokensModule } from '../tokens/tokens.module.js';
 import { UsersModule } from '../users/users.module.js';
@@ -14,10 +15,11 @@ import { Attention } from './attention.js';
 import { Diagnosis } from './diagnosis.js';
 import { EventNames } from './event-names.js';
 import { Impacts } from './impacts.js';
+import { NameWatch } from './name-watch.js';
 import { SignInStatuses } from './sign-in-status.js';
 import { SignInWatch } from './sign-in-watch.js';
 
-const services = [Attention, Diagnosis, EventNames, Impacts, SignInStatuses];
+const services = [Attention, Diagnosis, EventNames, Impacts, NameWatch, SignInStatuses];
 
 @Module({
   imports: [
@@ -31,6 +33,7 @@ const services = [Attention, Diagnosis, EventNames, Impacts, SignInStatuses];
     TokensModule,
     FederationModule,
     LdapModule,
+    ProvisioningModule,
   ],
   providers: [SignInWatch, ActorNames, ...services],
   exports: services,

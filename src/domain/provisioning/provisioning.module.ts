@@ -4,6 +4,7 @@ import { ApisModule } from '../apis/apis.module.js';
 import { ClientsModule } from '../clients/clients.module.js';
 import { CredentialsModule } from '../credentials/credentials.module.js';
 import { FederationModule } from '../federation/federation.module.js';
+import { LdapModule } from '../federation/ldap/ldap.module.js';
 import { UsersModule } from '../users/users.module.js';
 import { Apps } from './apps.js';
 import { Collections } from './configuration/collections.js';
@@ -19,8 +20,9 @@ import { UserScreening } from './imports/user-screening.js';
 import { Installation } from './installation.entity.js';
 import { People } from './people.js';
 import { SetupCopy } from './setup-copy.js';
+import { UnmatchedNames } from './unmatched-names.js';
 
-const services = [FirstStart, People, Apps, Configuration, UserImport, SetupImport, IdentityImport];
+const services = [FirstStart, People, Apps, Configuration, UserImport, SetupImport, IdentityImport, UnmatchedNames];
 
 @Module({
   imports: [
@@ -30,6 +32,7 @@ const services = [FirstStart, People, Apps, Configuration, UserImport, SetupImpo
     UsersModule,
     CredentialsModule,
     FederationModule,
+    LdapModule,
   ],
   providers: [Collections, ImportedGroups, SetupCopy, SetupRecords, UserScreening, ...services],
   exports: services,

@@ -53,8 +53,8 @@ export class References implements OnModuleInit {
 
   /** Taking the last group off an app's list would open the app to everyone. */
   private async assertGuardsNoApp(group: GroupFacts): Promise<void> {
-    for await (const { client_id } of this.clients.mentioning(`group ${group.id}`))
-      throw new Conflict('id', `is in the allowed_groups of ${client_id}. Take it out there first`);
+    for await (const { client_name } of this.clients.mentioning(`group ${group.id}`))
+      throw new Conflict('id', `is in the allowed_groups of ${client_name}. Take it out there first`);
   }
 
   private async noteRoles(groupId: string, before: string[], after: string[]): Promise<void> {

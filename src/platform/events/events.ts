@@ -29,8 +29,16 @@ export interface Envelope {
 
 type Handler<Data> = (data: Data) => Promise<unknown>;
 
+const defined = new Set<string>();
+
 export function defineEvent<Data extends object>(name: string): EventType<Data> {
+  defined.add(name).add(`${name.split('.')[0]}.*`);
   return { name };
+}
+
+/** Every type that has been defined, and its family, such as `user.*`. */
+export function eventTypes(): string[] {
+  return [...defined].sort();
 }
 
 /** Handlers run in the publisher's own transaction and may fail it: a change and its effects commit together. */

@@ -20,7 +20,8 @@ export class DirectoryUnavailable extends Unavailable {
   }
 }
 
-const UNKNOWN_ISSUER = 'its certificate comes from an authority that is not trusted. Put yours in ca_certificate';
+const UNKNOWN_ISSUER =
+  'its certificate comes from an authority that is not trusted. Give yours as the certificate authority';
 
 /** By Node's error code, or by the result code of RFC 4511 §4.1.9. */
 const CAUSES: Record<string, string> = {
@@ -36,10 +37,10 @@ const CAUSES: Record<string, string> = {
   UNABLE_TO_VERIFY_LEAF_SIGNATURE: UNKNOWN_ISSUER,
   4: 'the directory stopped at its size limit. Raise the limit for the bind account',
   10: 'it lies on another server, and referrals are not followed',
-  11: 'the directory stopped at one of its limits. Lower page_size, or raise the limit for the bind account',
+  11: 'the directory stopped at one of its limits. Lower the page size, or raise the limit for the bind account',
   32: 'there is no such entry, or the bind account may not see it',
   34: 'that is not a valid DN',
-  49: 'the directory refused bind_dn or its password',
+  49: 'the directory refused the bind DN or its password',
   50: 'the bind account has no right to that',
 };
 

@@ -10,6 +10,7 @@ import { Identities } from '../identities.js';
 import type { Identity } from '../identity.entity.js';
 import { Directories, type LdapConnection } from './directories.js';
 import { DirectoryUnavailable } from './directory-errors.js';
+import { missingAmong } from './directory-groups.js';
 import type { DirectoryPerson } from './directory-person.js';
 import type { Directory } from './directory.js';
 import { layoutOf } from './layout.js';
@@ -79,6 +80,7 @@ export class DirectorySync implements OnModuleInit {
     const reading = await this.directories.ask(connection, (directory) => this.read(run, directory, known));
     const { people, tree, leavers } = reading;
     Object.assign(tally.counts, { read: people.length, groups: tree?.size ?? 0 });
+    tally.missing_groups = tree && missingAmong(connection, tree.groups).slice(0, MAX_LISTED);
     const listed = leavers.slice(0, MAX_LISTED).map(({ user_id }) => user_id);
     tally.disabling = (await this.users.findAll(listed, [])).map(({ username }) => username).sort();
     const findings = {

@@ -2,7 +2,7 @@ import { batchesOf } from '../../../platform/batches.js';
 import { fold } from '../../../platform/database/paging.js';
 import { StepFailed } from './directory-errors.js';
 import { personAttributes, personIn, type DirectoryPerson } from './directory-person.js';
-import { storedId, type Entry } from './entry.js';
+import { dnKey, storedId, type Entry } from './entry.js';
 import { climb, GroupTree, type DirectoryGroup } from './group-tree.js';
 import type { Layout } from './layout.js';
 import type { LdapLink, Search } from './ldap-link.js';
@@ -70,6 +70,20 @@ export class Directory {
     // Only now: OpenLDAP keeps one paged search for each connection.
     for (const entry of long) tree.add(this.groupIn(entry), await this.rangedMembers(entry));
     return tree;
+  }
+
+  /** The first few groups whose name starts with `start`. It may also be the start of a DN. */
+  async groupsLike(start: string, limit: number): Promise<DirectoryGroup[]> {
+    const search = this.groupSearch();
+    if (!search) return [];
+    const [, attribute = this.layout.group_name_attribute, name = start] =
+      /^([a-z][a-z\d-]*) *= *([^,+\\]*)/i.exec(start) ?? [];
+    const groups = [];
+    for await (const entry of this.entries({ ...search, startsWith: [attribute, name.trim()] })) {
+      if (name === start || dnKey(entry.dn).startsWith(dnKey(start))) groups.push(this.groupIn(entry));
+      if (groups.length === limit) break;
+    }
+    return groups;
   }
 
   userSearch(): Search {

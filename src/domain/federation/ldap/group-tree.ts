@@ -15,7 +15,7 @@ const MAX_DEPTH = 20;
 
 /** Who is in which group, for a whole directory. */
 export class GroupTree {
-  size = 0;
+  readonly groups: DirectoryGroup[] = [];
   private readonly byMember = new Map<string, DirectoryGroup[]>();
   private readonly keyOf: (member: string) => string;
 
@@ -23,8 +23,12 @@ export class GroupTree {
     this.keyOf = listsUsernames(layout) ? fold : dnKey;
   }
 
+  get size(): number {
+    return this.groups.length;
+  }
+
   add(group: DirectoryGroup, members: string[]): void {
-    this.size++;
+    this.groups.push(group);
     for (const key of members.map(this.keyOf)) {
       const groups = this.byMember.get(key);
       if (groups) groups.push(group);

@@ -19,6 +19,8 @@ export interface Search {
   base: string;
   scope: Scope | 'base';
   filter: string;
+  /** Narrows the filter to entries that have a value with this start. */
+  startsWith?: [attribute: string, start: string];
   /** Narrows the filter to entries that have one of these values. */
   anyOf?: [attribute: string, value: string | Buffer][];
   attributes: string[];
@@ -76,7 +78,7 @@ export class LdapLink {
 
   async bindAsService(password: string | undefined): Promise<void> {
     const { bind_dn = '' } = this.layout;
-    if (bind_dn && !password) throw new StepFailed('bind', 'bind_dn has no password. Give it as the secret.');
+    if (bind_dn && !password) throw new StepFailed('bind', 'The bind DN has no password. Give it as the secret.');
     await during('bind', `bind as ${bind_dn || 'anonymous'}`, () => this.client.bind(bind_dn, bind_dn && password));
   }
 
@@ -120,9 +122,13 @@ export class LdapLink {
   }
 
   /** Values never pass through a filter's text form (RFC 4515), so nothing in a name or DN can change the filter. */
-  private filterOf({ filter, anyOf }: Search): Filter {
+  private filterOf({ filter, startsWith, anyOf }: Search): Filter {
     const { AndFilter, EqualityFilter, OrFilter } = this.library;
-    const parsed = parseFilter(this.library, filter);
+    let parsed = parseFilter(this.library, filter);
+    if (startsWith?.[1]) {
+      const [attribute, initial] = startsWith;
+      parsed = new AndFilter({ filters: [parsed, new this.library.SubstringFilter({ attribute, initial })] });
+    }
     if (!anyOf) return parsed;
     const filters = anyOf.map(([attribute, value]) => new EqualityFilter({ attribute, value }));
     return new AndFilter({ filters: [parsed, new OrFilter({ filters })] });

@@ -12,11 +12,11 @@ import { SyncState } from './sync-state.entity.js';
 import { SyncStates } from './sync-states.js';
 import { SyncWriter } from './sync-writer.js';
 
-const services = [DirectoryCheck, DirectorySignIn, DirectorySync, SyncStates];
+const services = [Directories, DirectoryCheck, DirectorySignIn, DirectorySync, SyncStates];
 
 @Module({
   imports: [TypeOrmModule.forFeature([SyncState]), UsersModule, CredentialsModule, FederationModule],
-  providers: [Directories, DirectoryUpgrade, SyncWriter, ...services],
+  providers: [DirectoryUpgrade, SyncWriter, ...services],
   exports: services,
 })
 export class LdapModule {}

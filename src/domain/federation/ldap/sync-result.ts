@@ -22,6 +22,8 @@ export interface Ending {
 export interface SyncResult extends Ending, Pick<Tally, 'counts' | 'disabling' | 'problems'> {
   started_at: number;
   finished_at: number;
+  /** Absent where the groups were not read, and in what 0.1.0 stored. */
+  missing_groups?: string[];
 }
 
 /** What a sync has done so far. */
@@ -29,6 +31,8 @@ export class Tally {
   counts = Object.fromEntries(COUNTS.map((name) => [name, 0])) as Record<(typeof COUNTS)[number], number>;
   disabling: string[] = [];
   problems: { dn: string; message: string }[] = [];
+  /** The `from` of mappings that named no group. */
+  missing_groups?: string[];
 
   note(dn: string, message: string): void {
     if (this.problems.length < MAX_LISTED) this.problems.push({ dn: dn.slice(0, 1000), message });

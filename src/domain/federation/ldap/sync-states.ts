@@ -76,14 +76,21 @@ export class SyncStates implements OnModuleInit {
     await this.rows.update({ connection_id }, { sign_in_failure });
   }
 
+  /** The mapped groups that the latest sync or dry run to read the groups did not find. */
+  async missingGroups(connection_id: string): Promise<string[]> {
+    const row = await this.rows.findOne({ connection_id });
+    const results = [row?.last_result, row?.last_dry_run].flatMap((result) => (result?.missing_groups ? result : []));
+    return results.sort((a, b) => b.finished_at - a.finished_at)[0]?.missing_groups ?? [];
+  }
+
   request({ id: connection_id, enabled }: LdapConnection, request: SyncRequest): Promise<void> {
     return this.database.transaction(async () => {
       const row = found(await this.rows.lock({ connection_id }), 'directory');
-      if (row.request || this.isHeld(row)) throw new Conflict('state', 'is running. Wait until this sync has ended');
+      if (row.request || this.isHeld(row)) throw new Conflict('state', 'A sync is running. Wait until it has ended');
       if (!enabled && !request.dry_run) throw new Conflict('dry_run', 'must be true while the connection is disabled');
       const stops = [row.last_result, row.last_dry_run].filter((result) => result?.outcome === 'stopped');
       if (request.confirm !== undefined && !stops.some((stop) => stop?.id === request.confirm))
-        throw new Conflict('confirm', 'is not the id of the latest sync that stopped');
+        throw new Conflict('confirm', 'This is not the latest sync that stopped. Look at that one first');
       await this.rows.update({ connection_id }, { request });
       await this.events.publish(SyncRequested, { connection_id, ...request });
     });

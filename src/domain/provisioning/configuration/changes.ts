@@ -20,7 +20,7 @@ export async function planOf(
   after: Snapshot,
   entryOf: (section: Section, id: string) => Entry | undefined,
   newSecrets: Set<Entry>,
-): Promise<Plan> {
+): Promise<Omit<Plan, 'warnings'>> {
   const changes: Change[] = [];
   let unchanged = 0;
   for (const section of SECTIONS) {

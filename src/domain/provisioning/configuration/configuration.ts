@@ -4,6 +4,7 @@ import { Database } from '../../../platform/database/database.js';
 import { InvalidInput, StaleVersion, Unavailable } from '../../../platform/errors.js';
 import { Semaphore } from '../../../platform/semaphore.js';
 import { MAX_WAITING, SetupCopy } from '../setup-copy.js';
+import { UnmatchedNames } from '../unmatched-names.js';
 import { Collections } from './collections.js';
 import { readDocument } from './entries.js';
 import { Execution, Overtaken } from './execution.js';
@@ -39,6 +40,7 @@ export class Configuration {
     private readonly database: Database,
     private readonly collections: Collections,
     private readonly copy: SetupCopy,
+    private readonly unmatched: UnmatchedNames,
   ) {}
 
   async export(): Promise<Record<Section, Fields[]>> {
@@ -49,7 +51,9 @@ export class Configuration {
   /** Nothing is written until a dry run of the whole file has passed. */
   async apply(body: unknown, { dryRun = false, prune = false }: ApplyOptions): Promise<Plan> {
     const plan = (): Promise<Planned> =>
-      this.copy.run(async () => new Planner(this.database, this.collections, await readDocument(body), prune).run());
+      this.copy.run(async () =>
+        new Planner(this.database, this.collections, this.unmatched, await readDocument(body), prune).run(),
+      );
     if (dryRun) return (await plan()).plan;
     const execution = new Execution(this.database);
     try {

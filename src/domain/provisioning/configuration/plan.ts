@@ -26,4 +26,6 @@ export interface Plan {
   deleted: number;
   unchanged: number;
   changes: Change[];
+  /** Names in the file that match nothing. `field` is a path such as `clients[2].default_scope`. */
+  warnings: { field: string; message: string }[];
 }

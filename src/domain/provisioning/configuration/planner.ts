@@ -4,6 +4,7 @@ import { InvalidInput, type FieldProblem } from '../../../platform/errors.js';
 import { pace } from '../../../platform/pace.js';
 import { mentionsIn, type Mention } from '../../clients/mentions.js';
 import { attempt } from '../attempt.js';
+import type { UnmatchedNames } from '../unmatched-names.js';
 import { planOf, type Records, type Snapshot } from './changes.js';
 import type { Collection, Collections } from './collections.js';
 import { problemsOf, type Document, type Entry } from './entries.js';
@@ -31,6 +32,7 @@ export class Planner {
   constructor(
     private readonly database: Database,
     private readonly collections: Collections,
+    private readonly unmatched: UnmatchedNames,
     private readonly document: Document,
     private readonly prunes: boolean,
   ) {}
@@ -54,7 +56,24 @@ export class Planner {
     const after = await snapshotOf(collections);
     const entries = new Map(SECTIONS.map((one) => [one, pair(one, document.sections.get(one) ?? [], after[one])]));
     const plan = await planOf(this.before, after, (section, id) => entries.get(section)!.get(id), this.newSecrets);
-    return { plan, steps: this.steps };
+    return { plan: { ...plan, warnings: await this.warnings(after) }, steps: this.steps };
+  }
+
+  /** Judged by the server as the file leaves it, so an entry may name one that stands below it. */
+  private async warnings(after: Snapshot): Promise<Plan['warnings']> {
+    const warnings: Plan['warnings'] = [];
+    for (const section of ['apis', 'clients', 'connections'] as const) {
+      const stored = after[section];
+      const paired = [...pair(section, this.soundEntries(section), stored)];
+      const findings = await this.unmatched.in(
+        section,
+        paired.map(([id]) => stored.get(id)!),
+      );
+      for (const [at, [, { index }]] of paired.entries())
+        for (const { field, message } of findings[at]!)
+          warnings.push({ field: `${section}[${index}].${field}`, message });
+    }
+    return warnings.slice(0, MAX_PROBLEMS);
   }
 
   private async take(step: Step): Promise<FieldProblem[]> {

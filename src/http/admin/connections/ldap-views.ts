@@ -24,6 +24,7 @@ const result = is.record({
   counts: is.record(Object.fromEntries(COUNTS.map((name) => [name, is.integer(0, Number.MAX_SAFE_INTEGER)]))),
   disabling: is.listOf(words, MAX_LISTED),
   problems: is.listOf(is.record({ dn: words, message: words }), MAX_LISTED),
+  missing_groups: is.listOf(words, MAX_LISTED),
 });
 
 export class SyncInput {
@@ -44,4 +45,16 @@ export class SyncView {
   @OutputField(is.time, 'When the schedule runs it next.') next_at!: string | null;
   @OutputField(result) last_result!: object | null;
   @OutputField(result) last_dry_run!: object | null;
+}
+
+export const MAX_GROUPS_FOUND = 20;
+
+export class GroupSearchInput {
+  @OptionalField(is.text(1000), 'The start of a group’s name, or of its DN.') q?: string;
+}
+
+@View('DirectoryGroups', { nullable: ['failure'] })
+export class DirectoryGroupsView {
+  @OutputField(is.listOf(is.record({ id: words, dn: words, name: words }), MAX_GROUPS_FOUND)) groups!: object[];
+  @OutputField(words, 'Why the directory could not be asked.') failure!: string | null;
 }

@@ -1,8 +1,9 @@
 import { Body, Controller, HttpCode, Param, Post } from '@nestjs/common';
 import { ApiBody, ApiResponse } from '@nestjs/swagger';
 import { Connections } from '../../../domain/federation/connections.js';
-import type { LdapConnection } from '../../../domain/federation/ldap/directories.js';
+import { Directories, type LdapConnection } from '../../../domain/federation/ldap/directories.js';
 import { DirectoryCheck } from '../../../domain/federation/ldap/directory-check.js';
+import { DirectoryUnavailable } from '../../../domain/federation/ldap/directory-errors.js';
 import { DirectorySync } from '../../../domain/federation/ldap/directory-sync.js';
 import type { LdapSettings } from '../../../domain/federation/ldap/ldap-settings.js';
 import type { SyncResult } from '../../../domain/federation/ldap/sync-result.js';
@@ -13,7 +14,14 @@ import { toRfc3339 } from '../../../platform/clock.js';
 import { found } from '../../../platform/errors.js';
 import { parseInput } from '../../../platform/input/parse.js';
 import { Operation, Reads, TO_WRITE } from '../routes.js';
-import { ConnectionTestView, SyncInput, SyncView } from './ldap-views.js';
+import {
+  ConnectionTestView,
+  DirectoryGroupsView,
+  GroupSearchInput,
+  MAX_GROUPS_FOUND,
+  SyncInput,
+  SyncView,
+} from './ldap-views.js';
 
 @Controller('admin/v1/connections/:id')
 export class LdapController {
@@ -21,6 +29,7 @@ export class LdapController {
     private readonly connections: Connections,
     private readonly check: DirectoryCheck,
     private readonly providerCheck: ProviderCheck,
+    private readonly directories: Directories,
     private readonly sync: DirectorySync,
     private readonly states: SyncStates,
   ) {}
@@ -32,6 +41,22 @@ export class LdapController {
     const provider = await this.connections.find<UpstreamSettings>(id, 'oidc');
     const steps = provider ? await this.providerCheck.run(provider) : await this.check.run(await this.directory(id));
     return { ok: steps.every(({ ok }) => ok), steps };
+  }
+
+  @Operation(Post('group-search'), `Ask a directory for up to ${MAX_GROUPS_FOUND} of its groups`, TO_WRITE)
+  @HttpCode(200)
+  @ApiBody({ type: GroupSearchInput, required: false })
+  @ApiResponse({ status: 200, description: 'Asked', type: DirectoryGroupsView })
+  async findGroups(@Param('id') id: string, @Body() body: unknown): Promise<DirectoryGroupsView> {
+    const connection = await this.directory(id);
+    const { q = '' } = parseInput(GroupSearchInput, body ?? {});
+    try {
+      const groups = await this.directories.ask(connection, (directory) => directory.groupsLike(q, MAX_GROUPS_FOUND));
+      return { groups, failure: null };
+    } catch (error) {
+      if (!(error instanceof DirectoryUnavailable)) throw error;
+      return { groups: [], failure: error.detail };
+    }
   }
 
   @Operation(Post('sync'), 'Start a sync of a directory', TO_WRITE)

@@ -5,6 +5,7 @@ import { WebhooksModule } from '../../../domain/webhooks/webhooks.module.js';
 import { DeliveriesController } from './deliveries.controller.js';
 import { EventsController } from './events.controller.js';
 import { ImpactController } from './impact.controller.js';
+import { NamesController } from './names.controller.js';
 import { OverviewController } from './overview.controller.js';
 import { RefusalsController } from './refusals.controller.js';
 import { WebhooksController } from './webhooks.controller.js';
@@ -12,6 +13,7 @@ import { WebhooksController } from './webhooks.controller.js';
 @Module({
   imports: [AuditModule, WebhooksModule, InsightsModule],
   controllers: [
+    NamesController,
     EventsController,
     RefusalsController,
     OverviewController,

@@ -34,10 +34,10 @@ class StatsView {
   points!: object[];
 }
 
-@View('Concern', { sometimes: ['client_id', 'secret_id', 'webhook_id', 'connection_id'] })
+@View('Concern', { sometimes: ['client_id', 'secret_id', 'webhook_id', 'connection_id', 'api_id', 'field', 'message'] })
 class ConcernView {
   @OutputField(oneOf(CONCERN_KINDS)) kind!: string;
-  @OutputField(text(255), 'Of the client, the webhook or the connection, or the release that is being left.')
+  @OutputField(text(255), 'Of the client, the API, the webhook or the connection, or the release that is being left.')
   name!: string;
   @OutputField(time, 'When it began or last happened, when the secret ends, or since when the client has been idle.')
   at!: string;
@@ -45,6 +45,9 @@ class ConcernView {
   @OutputField(text(64)) secret_id?: string;
   @OutputField(text(64)) webhook_id?: string;
   @OutputField(text(64)) connection_id?: string;
+  @OutputField(text(64)) api_id?: string;
+  @OutputField(text(64), 'Where the first name that matches nothing stands.') field?: string;
+  @OutputField(text(3000), 'What follows from that name.') message?: string;
 }
 
 @Controller('admin/v1')
@@ -64,7 +67,7 @@ export class OverviewController {
 
   @Lists(
     'attention',
-    'List failing directories and webhooks, secrets that are missing or end within 14 days, and clients unused for 90',
+    'List failing directories and webhooks, names that match nothing, secrets that are missing or end within 14 days, and clients unused for 90',
     ConcernView,
   )
   async concerns(@Queried() query: ListQuery): Promise<Page<ConcernView>> {
@@ -73,7 +76,10 @@ export class OverviewController {
   }
 }
 
-function byUrgency({ kind, at, connection_id, webhook_id, secret_id, client_id }: Concern): string {
+function byUrgency({ kind, at, connection_id, webhook_id, secret_id, client_id, api_id }: Concern): string {
+  // Its time is that of the check, which would move it from page to page.
+  if (kind === 'name_unmatched')
+    return `${CONCERN_KINDS.indexOf(kind)} ${JSON.stringify({ api_id, client_id, connection_id, webhook_id })}`;
   const id = connection_id ?? webhook_id ?? secret_id ?? client_id;
   return `${CONCERN_KINDS.indexOf(kind)} ${id === undefined ? '' : `${toRfc3339(at)} ${id}`}`;
 }

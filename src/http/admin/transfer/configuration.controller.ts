@@ -44,6 +44,8 @@ class PlanView implements Plan {
   @OutputField(count) deleted!: number;
   @OutputField(count) unchanged!: number;
   @OutputField(entries, 'Each has action, section, name, and fields: [{field, before, after}].') changes!: Change[];
+  @OutputField(entries, 'Names that match nothing, each with field and message. They stop nothing.')
+  warnings!: Plan['warnings'];
 }
 
 @Controller('admin/v1/configuration')

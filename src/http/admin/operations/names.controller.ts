@@ -1,0 +1,58 @@
+import { Controller, Param } from '@nestjs/common';
+import { NameWatch } from '../../../domain/insights/name-watch.js';
+import type { NamingKind } from '../../../domain/provisioning/names-in.js';
+import { MAX_UNMATCHED_PER_RECORD } from '../../../domain/provisioning/unmatched-names.js';
+// Only commands publish these, so a server would not otherwise know of their types.
+import '../../../domain/recovery/recovery-events.js';
+import '../../../platform/crypto/master-key-rotation.js';
+import { found } from '../../../platform/errors.js';
+import { eventTypes } from '../../../platform/events/events.js';
+import { listOf, OutputField, record, text } from '../../../platform/input/fields.js';
+import { Reads } from '../routes.js';
+import { View } from '../view.js';
+
+const warning = record({ field: text(64), value: text(1000), message: text(3000) });
+
+@View('Warnings')
+class WarningsView {
+  @OutputField(listOf(warning, MAX_UNMATCHED_PER_RECORD), `The first ${MAX_UNMATCHED_PER_RECORD}.`) warnings!: object[];
+}
+
+@View('EventTypes')
+class EventTypesView {
+  @OutputField(listOf(text(64), 1000), 'Types such as user.disabled, and families such as user.*.') types!: string[];
+}
+
+@Controller('admin/v1')
+export class NamesController {
+  constructor(private readonly watch: NameWatch) {}
+
+  @Reads('event-types', 'Read what a webhook can ask for', EventTypesView)
+  eventTypes(): EventTypesView {
+    return { types: eventTypes() };
+  }
+
+  @Reads('apis/:id/warnings', 'Find the names in an API that match nothing', WarningsView)
+  ofApi(@Param('id') id: string): Promise<WarningsView> {
+    return this.warnings('apis', id, 'API');
+  }
+
+  @Reads('clients/:client_id/warnings', 'Find the names in a client that match nothing', WarningsView)
+  ofClient(@Param('client_id') id: string): Promise<WarningsView> {
+    return this.warnings('clients', id, 'client');
+  }
+
+  @Reads('connections/:id/warnings', 'Find the names in a connection that match nothing', WarningsView)
+  ofConnection(@Param('id') id: string): Promise<WarningsView> {
+    return this.warnings('connections', id, 'connection');
+  }
+
+  @Reads('webhooks/:id/warnings', 'Find the names in a webhook that match nothing', WarningsView)
+  ofWebhook(@Param('id') id: string): Promise<WarningsView> {
+    return this.warnings('webhooks', id, 'webhook');
+  }
+
+  private async warnings(kind: NamingKind, id: string, noun: string): Promise<WarningsView> {
+    return { warnings: found(await this.watch.of(kind, id), noun) };
+  }
+}
