@@ -10,6 +10,7 @@ import { Notifications } from '@mantine/notifications';
 import type { ReactNode } from 'react';
 import { createRoot } from 'react-dom/client';
 import { BASE_PATH, issuerUrl, STYLE_NONCE } from './environment';
+import { dropSecondClicks } from './form/double-click';
 import { Notice } from './session/notice';
 import { resume } from './session/sign-in';
 import { SignedIn } from './session/signed-in';
@@ -17,6 +18,7 @@ import { cssVariables, theme } from './theme';
 
 // Where the scroll lock of Mantine's dialogs looks for the nonce.
 Object.assign(window, { __webpack_nonce__: STYLE_NONCE });
+dropSecondClicks();
 
 async function firstPage(): Promise<ReactNode> {
   // Sign-in comes back to the issuer's own address, and must find there what it stored.

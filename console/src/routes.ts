@@ -1,5 +1,6 @@
 import { createBrowserRouter, type DataRouter } from 'react-router';
 import { BASE_PATH } from './environment';
+import { LeaveGuard } from './form/leave-guard';
 import { AuthorizationsScreen } from './screens/access/authorizations';
 import { KeysScreen } from './screens/access/keys';
 import { RevokeScreen } from './screens/access/revoke';
@@ -66,5 +67,7 @@ export function createRouter(): DataRouter {
     Component,
     ErrorBoundary: BrokenScreen,
   }));
-  return createBrowserRouter([{ Component: Shell, children }], { basename: BASE_PATH });
+  return createBrowserRouter([{ Component: LeaveGuard, children: [{ Component: Shell, children }] }], {
+    basename: BASE_PATH,
+  });
 }

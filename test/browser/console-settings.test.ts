@@ -83,7 +83,8 @@ describe.skipIf(!chromiumPath)('APIs, keys, webhooks and trust in the console', 
 
   test('a new webhook shows its secret once, and can be switched off and deleted', async () => {
     await tab.visit('/new/webhook');
-    await tab.fill({ url: `${server.url}/hook`, description: 'Payroll', event_types: 'user.disabled\n\n group.* ' });
+    await tab.fill({ url: `${server.url}/hook`, description: 'Payroll' });
+    for (const type of ['user.disabled', 'group.*']) await tab.add('event_types', type);
     await tab.press('Create webhook');
     expect(await tab.dialog.getByRole('figure').textContent()).toMatch(/^whsec_.{32,}/);
     await expectWellMade(tab.page, 'console-shown-once');

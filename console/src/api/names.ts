@@ -4,6 +4,8 @@ import { api, data, type Schemas } from './client';
 export interface NameSource {
   key: string;
   find(q: string): Promise<string[]>;
+  /** What to say when nothing is found. */
+  none?(q: string): string | undefined;
 }
 
 export const IDENTITY_SCOPES = ['openid', 'profile', 'email', 'address', 'phone', 'groups', 'roles', 'offline_access'];
@@ -60,3 +62,23 @@ export const claimSources: NameSource = {
     `roles groups group_paths group_leaves id username email email_verified name given_name family_name phone_number
      locale client_id attributes.`.split(/\s+/),
 };
+
+export const eventTypes: NameSource = {
+  key: 'event types',
+  find: async () => (await data(api.GET('/admin/v1/event-types'))).types,
+};
+
+/** The DNs of a directory's groups, by the start of a name or of a DN. */
+export function directoryGroups(id: string): NameSource {
+  return {
+    key: `groups of ${id}`,
+    async find(q) {
+      const request = { params: { path: { id } }, body: { q: q || undefined } };
+      const { groups, failure } = await data(api.POST('/admin/v1/connections/{id}/group-search', request));
+      if (failure) throw new Error(failure);
+      return groups.flatMap(({ dn }) => dn ?? []);
+    },
+    // A group's id is no part of the search.
+    none: (q) => (q.includes('=') ? 'The directory has no such group.' : undefined),
+  };
+}

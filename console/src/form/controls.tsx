@@ -31,6 +31,7 @@ export const whole: Control<string> = {
 };
 
 export const password: Control<string> = {
+  secret: true,
   toDraft: () => '',
   toValue: (draft) => draft || null,
   render: (props) => <PasswordInput {...typing(props)} autoComplete="new-password" />,
@@ -89,6 +90,7 @@ export function choice<Value extends string>(labels: Record<Value, string>): Con
   const data = Object.entries<string>(labels).map(([value, label]) => ({ value, label }));
   return {
     ...asText,
+    labels,
     render: ({ readOnly, ...props }) => <NativeSelect {...typing(props)} data={data} disabled={readOnly} />,
   };
 }
@@ -96,6 +98,7 @@ export function choice<Value extends string>(labels: Record<Value, string>): Con
 export function choices<Value extends string>(labels: Record<Value, string>): Control<string[]> {
   return {
     ...asList,
+    labels,
     render: ({ readOnly, ...props }) => (
       <Checkbox.Group {...props}>
         <div className="choices">

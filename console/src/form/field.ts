@@ -16,6 +16,14 @@ export interface Control<Draft = unknown> {
   /** Gives null for no value. Throws, with the complaint, if the draft cannot be sent. */
   toValue(draft: Draft): unknown;
   render(props: ControlProps<Draft>): ReactNode;
+  /** The value is a list, held as one text with spaces. */
+  spaced?: boolean;
+  /** Its draft is never written to the browser's storage. */
+  secret?: boolean;
+  /** What it shows for each value. */
+  labels?: Record<string, string>;
+  /** The members of its object, or of each object of its list. */
+  fields?: { name: string; label: string; control: Control }[];
 }
 
 export interface Field<Values> {

@@ -1,14 +1,19 @@
-import { Alert, Button, Text, Title } from '@mantine/core';
+import { Button, Text, Title } from '@mantine/core';
 import { useMutation } from '@tanstack/react-query';
 import { useEffect, useRef, useState, type ReactNode } from 'react';
 import { ApiError, type Tagged } from '../api/client';
-import { queries } from '../api/queries';
 import { useMay, type Right } from '../session/admin';
 import { announce, ConfirmDialog, type Question } from '../ui/confirm';
 import { Failure } from '../ui/states';
+import { ClashNotice } from './clash-notice';
 import type { Section } from './field';
-import { LeaveGuard } from './leave-guard';
-import { useDraft } from './use-draft';
+import { Clashed, readAgain, saveMerged } from './save-merged';
+import { useUnsaved } from './unsaved';
+import { useDraft, type Draft } from './use-draft';
+import { useWarnings, Warnings, warningsOf, type Checked } from './warnings';
+import { belowField, inSentences } from './wording';
+
+type Members = Record<string, unknown>;
 
 interface Common<Values, Result> {
   sections: Section<Values>[];
@@ -31,7 +36,7 @@ export function CreateForm<Values, Result>({
   create,
   ...props
 }: CreateProps<Values, Result>): ReactNode {
-  const send = (_: unknown, values: Partial<Values>): Promise<Result> =>
+  const send = ({ values }: Draft<Values>): Promise<Result> =>
     create(Object.fromEntries(Object.entries(values).filter(([, value]) => value !== null)) as Values);
   return <Form {...props} latest={{ record: defaults, etag: undefined }} send={send} />;
 }
@@ -39,26 +44,37 @@ export function CreateForm<Values, Result>({
 interface EditProps<Values, Result> extends Common<Values, Result> {
   of: Tagged<object>;
   save: (patch: Partial<Values>, header: { 'If-Match'?: string }) => Promise<Result>;
+  /** The record whose warnings show below their fields. */
+  checked?: Checked;
   /** What to ask first, if the change would end something. */
   caution?: (after: Partial<Values>, before: Partial<Values>) => Question | undefined;
 }
 
 export function EditForm<Values, Result>({ of, save, ...props }: EditProps<Values, Result>): ReactNode {
-  const send = async (patch: object, _: unknown, etag?: string): Promise<Result> => {
-    const result = await save(patch, { 'If-Match': etag });
+  const latest = useRef(of as Tagged<Members>);
+  latest.current = of as Tagged<Members>;
+  const send = async (draft: Draft<Values>): Promise<Result> => {
+    const result = await saveMerged({
+      ...{ fields: draft.changed, base: draft.base.record, mine: draft.values },
+      latest: () => latest.current,
+      onMerged: (theirs, merged) => draft.rebase(theirs as Tagged<Partial<Values>>, merged),
+      send: (patch, etag) => save(patch as Partial<Values>, { 'If-Match': etag }),
+    });
     // The edits stay on screen until the record that replaces them has arrived.
-    await queries.invalidateQueries();
-    announce('Saved');
+    await readAgain();
+    const [warning] = warningsOf(props.checked);
+    announce(warning ? `Saved, with a warning. ${warning.message}` : 'Saved');
     return result;
   };
   return <Form {...props} editing verb="Save" latest={of} send={send} />;
 }
 
-interface FormProps<Values, Result> extends Common<Values, Result>, Pick<EditProps<Values, Result>, 'caution'> {
+interface FormProps<Values, Result>
+  extends Common<Values, Result>, Pick<EditProps<Values, Result>, 'caution' | 'checked'> {
   verb: string;
   editing?: boolean;
   latest: Tagged<Partial<Values>>;
-  send: (patch: object, values: Partial<Values>, etag?: string) => Promise<Result>;
+  send: (draft: Draft<Values>) => Promise<Result>;
 }
 
 function Form<Values, Result>(props: FormProps<Values, Result>): ReactNode {
@@ -66,6 +82,9 @@ function Form<Values, Result>(props: FormProps<Values, Result>): ReactNode {
   const readOnly = !useMay(needs) || props.readOnly;
   const fields = sections.flatMap((section) => section.fields);
   const draft = useDraft(fields, latest);
+  const warnings = useWarnings(props.checked);
+  // Known at once, where the mutation's state takes a render.
+  const sending = useRef(false);
   const form = useRef<HTMLFormElement>(null);
   const [errors, setErrors] = useState<Record<string, string>>({});
   const [failure, setFailure] = useState<Error>();
@@ -79,19 +98,32 @@ function Form<Values, Result>(props: FormProps<Values, Result>): ReactNode {
     setRefusals(refusals + 1);
   };
   const action = useMutation({
-    mutationFn: () => send(draft.patch, draft.values, draft.base.etag),
+    mutationFn: () => send(draft),
     onSuccess(result) {
+      release();
       draft.reset();
       onDone?.(result);
     },
-    async onError(error) {
-      if (isStale(error)) await queries.invalidateQueries().then(draft.rebase);
+    onError(error) {
       const problems = (error instanceof ApiError && error.problem.errors) || [];
-      const placed = problems.filter(({ field }) => shown.some(({ name }) => name === field));
-      const allPlaced = placed.length > 0 && placed.length === problems.length;
-      refuse(Object.fromEntries(placed.map(({ field, message }) => [field, message])), allPlaced ? undefined : error);
+      const isShown = ({ field }: { field: string }): boolean => shown.some(({ name }) => name === field);
+      const [placed, errors] = [problems.filter(isShown), problems.filter((problem) => !isShown(problem))];
+      const rest = placed.length === 0 ? error : errors.length > 0 ? new ApiError(400, { errors }) : undefined;
+      refuse(Object.fromEntries(placed.map(({ field, message }) => [field, message])), rest);
     },
+    onSettled: () => void (sending.current = false),
   });
+  const release = useUnsaved(draft.dirty || action.isPending);
+  const start = (): void => {
+    if (sending.current) return;
+    sending.current = true;
+    action.mutate();
+  };
+  const takeTheirs = ({ clashes }: Clashed): void => {
+    for (const { name, ifTheirs } of clashes)
+      draft.edit(name, fields.find((one) => one.name === name)!.control.toDraft(ifTheirs));
+    refuse({});
+  };
   const submit = (): void => {
     const missing = shown.filter(({ name, required }) => required && String(draft.values[name] ?? '') === '');
     const complaints = { ...Object.fromEntries(missing.map(({ name }) => [name, 'is required'])), ...draft.complaints };
@@ -100,7 +132,7 @@ function Form<Values, Result>(props: FormProps<Values, Result>): ReactNode {
     setFailure(undefined);
     const asked = caution?.(draft.values, draft.base.record);
     if (asked) setQuestion(asked);
-    else action.mutate();
+    else start();
   };
   useEffect(() => {
     const first = form.current?.querySelector('[data-invalid]');
@@ -116,13 +148,13 @@ function Form<Values, Result>(props: FormProps<Values, Result>): ReactNode {
       data-framed={!bare || undefined}
       onSubmit={(event) => {
         event.preventDefault();
-        if (readOnly || action.isPending) return;
+        if (readOnly || sending.current) return;
         if (editing && !draft.dirty) announce('Nothing has changed');
         else submit();
       }}
     >
-      {sections.map(({ title, lead, fields }, index) => (
-        <section key={index} data-titled={title && true} hidden={!fields.some((one) => shown.includes(one))}>
+      {sections.map(({ title, lead, fields: own }, index) => (
+        <section key={index} data-titled={title && true} hidden={!own.some((one) => shown.includes(one))}>
           {title && (
             <div>
               <Title order={2}>{title}</Title>
@@ -132,20 +164,23 @@ function Form<Values, Result>(props: FormProps<Values, Result>): ReactNode {
             </div>
           )}
           <div className="fields">
-            {fields
+            {own
               .filter((one) => shown.includes(one))
               .map((one) => (
                 <div key={one.name} data-field={one.name} data-half={one.half} data-invalid={errors[one.name] && true}>
                   {one.control.render({
                     ...{ label: one.label, description: one.help, readOnly: readOnly || one.readOnly },
                     required: one.required && !readOnly && !one.readOnly,
-                    error: errors[one.name] && inPlainWords(errors[one.name]!),
+                    error: errors[one.name] && belowField(errors[one.name]!, one, fields),
                     value: draft.draftOf(one),
                     onChange(value) {
+                      // The form is about to be replaced by what was saved.
+                      if (sending.current) return;
                       draft.edit(one.name, value);
                       setErrors(({ [one.name]: answered, ...others }) => others);
                     },
                   })}
+                  <Warnings of={warnings.filter(({ field }) => field === one.name)} />
                 </div>
               ))}
           </div>
@@ -153,7 +188,11 @@ function Form<Values, Result>(props: FormProps<Values, Result>): ReactNode {
       ))}
       {!readOnly && (
         <div className="form-end" data-dirty={(editing && draft.dirty) || undefined}>
-          {failure && (isStale(failure) ? <StaleNotice /> : <Failure title="This did not work" error={failure} />)}
+          {failure instanceof Clashed ? (
+            <ClashNotice clashes={failure.clashes} fields={fields} takeTheirs={() => takeTheirs(failure)} />
+          ) : (
+            failure && <Failure title="This did not work" error={failure} message={inSentences(failure, fields)} />
+          )}
           {editing && draft.dirty && !onCancel && (
             <Button
               variant="default"
@@ -166,7 +205,7 @@ function Form<Values, Result>(props: FormProps<Values, Result>): ReactNode {
             </Button>
           )}
           {onCancel && (
-            <Button variant="default" onClick={onCancel}>
+            <Button variant="default" disabled={action.isPending} onClick={onCancel}>
               Cancel
             </Button>
           )}
@@ -175,29 +214,7 @@ function Form<Values, Result>(props: FormProps<Values, Result>): ReactNode {
           </Button>
         </div>
       )}
-      {question && (
-        <ConfirmDialog {...question} run={async () => action.mutate()} onClose={() => setQuestion(undefined)} />
-      )}
-      {editing && !bare && draft.dirty && <LeaveGuard />}
+      {question && <ConfirmDialog {...question} run={async () => start()} onClose={() => setQuestion(undefined)} />}
     </form>
   );
-}
-
-function StaleNotice(): ReactNode {
-  return (
-    <Alert color="red" title="Someone else changed this meanwhile" className="failure">
-      Nothing was saved. The form now shows their version, with your edits on top. Check it, then save again.
-    </Alert>
-  );
-}
-
-function isStale(error: Error): boolean {
-  return error instanceof ApiError && error.status === 412;
-}
-
-/** The API counts a list's items from 0, and its complaints go on from the field's name. */
-function inPlainWords(complaint: string): string {
-  return complaint
-    .replace(/^item (\d+)/, (_, index: string) => `entry ${Number(index) + 1}`)
-    .replace(/^[a-z](?=[a-z]* )/, (first) => first.toUpperCase());
 }

@@ -60,6 +60,7 @@ function Frame({
 /** An object with known members. */
 export function members<Values>(fields: Field<Values>[]): Control<Drafts> {
   return {
+    fields,
     toDraft: toDrafts,
     toValue(drafts) {
       const value = toMembers(fields, drafts);
@@ -78,6 +79,7 @@ export function members<Values>(fields: Field<Values>[]): Control<Drafts> {
 /** A list of objects. */
 export function entries<Values>(noun: string, fields: Field<Values>[]): Control<Drafts[]> {
   return {
+    fields,
     toDraft: (value) => ((value ?? []) as unknown[]).map(toDrafts),
     toValue: (drafts) => drafts.map((entry) => toMembers(fields, entry)),
     render: ({ value, onChange, readOnly, ...props }) => (
@@ -108,6 +110,7 @@ export function entries<Values>(noun: string, fields: Field<Values>[]): Control<
           <Button
             variant="default"
             size="xs"
+            data-repeatable
             leftSection={<IconPlus size={14} />}
             onClick={() => onChange([...value, toDrafts({})])}
           >

@@ -1,7 +1,7 @@
-import { TextInput } from '@mantine/core';
 import { count } from '../ui/format';
 import { text } from './controls';
 import type { Control } from './field';
+import { MomentInput } from './moment-input';
 
 const UNITS = Object.entries({ day: 86_400, hour: 3600, minute: 60, second: 1 });
 
@@ -43,14 +43,17 @@ export function toLocalTime(time: string | null | undefined): string {
   return new Date(date.getTime() - date.getTimezoneOffset() * 60_000).toISOString().slice(0, 16);
 }
 
-export function fromLocalTime(local: string): string | null {
-  return local ? new Date(local).toJSON() : null;
+/** Null only for a field that is empty. Undefined for one that does not hold a whole time. */
+export function fromLocalTime(local: string): string | null | undefined {
+  return local ? (new Date(local).toJSON() ?? undefined) : null;
 }
 
 export const moment: Control<string> = {
   toDraft: (value) => toLocalTime(value as string | null),
-  toValue: fromLocalTime,
-  render: ({ onChange, ...props }) => (
-    <TextInput {...props} type="datetime-local" onChange={({ target }) => onChange(target.value)} />
-  ),
+  toValue(draft) {
+    const time = fromLocalTime(draft);
+    if (time === undefined) throw new Error('needs both a date and a time');
+    return time;
+  },
+  render: (props) => <MomentInput {...props} />,
 };

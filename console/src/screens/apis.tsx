@@ -150,6 +150,7 @@ export function ApiScreen(): ReactNode {
           <EditForm
             of={{ record, etag }}
             sections={sections(false)}
+            checked={['apis', id]}
             readOnly={record.built_in}
             caution={caution}
             save={(body, header) => data(api.PATCH('/admin/v1/apis/{id}', { params: { ...params, header }, body }))}

@@ -1,8 +1,7 @@
 import { Button, Group, Stack } from '@mantine/core';
 import { notifications } from '@mantine/notifications';
 import { useMutation } from '@tanstack/react-query';
-import { useState, type ReactNode } from 'react';
-import { ApiError } from '../api/client';
+import { useRef, useState, type ReactNode } from 'react';
 import { useMay, type Right } from '../session/admin';
 import { Dialog } from './dialog';
 import { ImpactOf, useImpact, type Impact } from './impact';
@@ -31,27 +30,37 @@ interface DialogProps extends Question {
 export function ConfirmDialog(props: DialogProps): ReactNode {
   const { title, verb, impact, harmless, children, run, onDone, onClose } = props;
   const counts = useImpact(impact);
+  // Known at once, where the mutation's state takes a render.
+  const running = useRef(false);
   const action = useMutation({
     mutationFn: run,
     onSuccess() {
       onClose();
       onDone?.();
     },
+    onError: () => void (running.current = false),
   });
+  const start = (): void => {
+    if (running.current) return;
+    running.current = true;
+    action.mutate();
+  };
+  // What has been sent cannot be called back, and its answer may hold a secret.
+  const cancel = (): void => void (running.current || onClose());
   return (
-    <Dialog title={title} lead={children} onClose={onClose}>
+    <Dialog title={title} lead={children} onClose={cancel}>
       <Stack>
         {impact && <ImpactOf impact={impact} query={counts} />}
-        {action.error && <Failure title="This did not work" error={withoutField(action.error)} />}
+        {action.error && <Failure title="This did not work" error={action.error} />}
         <Group justify="flex-end" gap="xs">
-          <Button variant="default" onClick={onClose} data-autofocus>
+          <Button variant="default" onClick={cancel} data-autofocus>
             Cancel
           </Button>
           <Button
             color={harmless ? undefined : 'red'}
             disabled={counts.isLoading}
             loading={action.isPending}
-            onClick={() => action.mutate()}
+            onClick={start}
           >
             {verb}
           </Button>
@@ -59,12 +68,6 @@ export function ConfirmDialog(props: DialogProps): ReactNode {
       </Stack>
     </Dialog>
   );
-}
-
-/** A dialog has no fields, so the name of one would mean nothing in it. */
-function withoutField(error: Error): Error {
-  const [only, ...others] = (error instanceof ApiError && error.problem.errors) || [];
-  return only && others.length === 0 ? new Error(`It ${only.message}.`) : error;
 }
 
 interface OpenerProps {

@@ -1,5 +1,6 @@
 import { Button, Stack } from '@mantine/core';
 import type { ReactNode } from 'react';
+import { useUnsaved } from '../form/unsaved';
 import { Dialog } from './dialog';
 import { Snippet } from './values';
 
@@ -14,12 +15,25 @@ interface Props {
 export function ShownOnce({ what, value, onClose, children }: Props): ReactNode {
   return (
     <Dialog title={`Copy the ${what} now`} lead={<>It is shown only this once. {children}</>} onClose={onClose}>
-      <Stack>
-        <Snippet value={value} what={what} />
-        <Button onClick={onClose} ml="auto">
-          Done
-        </Button>
-      </Stack>
+      <Secret what={what} value={value} onClose={onClose} />
     </Dialog>
+  );
+}
+
+function Secret({ what, value, onClose }: Props): ReactNode {
+  const acknowledge = useUnsaved(true, value);
+  return (
+    <Stack>
+      <Snippet value={value} what={what} />
+      <Button
+        ml="auto"
+        onClick={() => {
+          acknowledge();
+          onClose();
+        }}
+      >
+        Done
+      </Button>
+    </Stack>
   );
 }

@@ -3,6 +3,7 @@ import { IconAlertTriangle } from '@tabler/icons-react';
 import type { UseQueryResult } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { ApiError } from '../api/client';
+import { inSentences } from '../form/wording';
 
 export function Loading(): ReactNode {
   return (
@@ -25,11 +26,19 @@ export function Empty({ title, children }: { title: string; children?: ReactNode
   );
 }
 
-export function Failure({ title, error, retry }: { title: string; error: Error; retry?: () => void }): ReactNode {
+interface FailureProps {
+  title: string;
+  error: Error;
+  /** The error in a form's own words. */
+  message?: string;
+  retry?: () => void;
+}
+
+export function Failure({ title, error, message = inSentences(error), retry }: FailureProps): ReactNode {
   const requestId = error instanceof ApiError && error.status >= 500 ? error.problem.request_id : undefined;
   return (
     <Alert color="red" title={title} icon={<IconAlertTriangle />} className="failure">
-      {error.message}
+      {message}
       {requestId && (
         <div>
           Request id: <code>{requestId}</code>

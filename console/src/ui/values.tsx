@@ -1,6 +1,7 @@
 import { ActionIcon, CopyButton } from '@mantine/core';
 import { IconCheck, IconCopy } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
+import { noteCopied } from '../form/unsaved';
 import { exactTime, timeFromNow } from './format';
 
 export function Quiet({ children }: { children: ReactNode }): ReactNode {
@@ -58,7 +59,7 @@ export function Copy({ value, what }: { value: string; what: string }): ReactNod
     <CopyButton value={value}>
       {({ copied, copy }) => (
         <ActionIcon variant="subtle" color="gray" onClick={copy} aria-label={copied ? 'Copied' : `Copy ${what}`}>
-          {copied ? <IconCheck size={16} /> : <IconCopy size={16} />}
+          {copied ? <IconCheck size={16} ref={() => noteCopied(value)} /> : <IconCopy size={16} />}
         </ActionIcon>
       )}
     </CopyButton>

@@ -140,7 +140,7 @@ export class Deliveries implements OnModuleInit {
 }
 
 function assertEnabled({ enabled }: Webhook): void {
-  if (!enabled) throw new Conflict('enabled', 'is switched off, so nothing can be sent. Enable the webhook first');
+  if (!enabled) throw new Conflict('enabled', 'The webhook is switched off. Switch it on first');
 }
 
 function wants({ id, enabled, event_types }: Webhook, { type, data }: Envelope): boolean {

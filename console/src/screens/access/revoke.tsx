@@ -4,14 +4,11 @@ import { api, data, type Schemas } from '../../api/client';
 import { block } from '../../form/controls';
 import { field, type Control, type Section } from '../../form/field';
 import { CreateForm } from '../../form/form';
+import { tokenIn } from '../../form/pasted';
 import { To } from '../../ui/links';
 import { Screen } from '../../ui/screen';
 
-// A token that was copied from a log or a mail often brings its header, quotes or line breaks along.
-const pasted: Control<string> = {
-  ...block(undefined, 5),
-  toValue: (draft) => draft.replace(/^\s*(authorization:\s*)?(bearer|dpop)\s+/i, '').replace(/[\s"']/g, '') || null,
-};
+const pasted: Control<string> = { ...block(undefined, 5), secret: true, toValue: (draft) => tokenIn(draft) || null };
 
 const SECTIONS: Section<Schemas['RevocationInput']>[] = [
   {

@@ -1,7 +1,7 @@
-import { TextInput } from '@mantine/core';
-import { useEffect, useRef, type ReactNode } from 'react';
+import { useEffect, useState, type ReactNode } from 'react';
 import { api, data, type Schemas } from '../../api/client';
 import type { paths } from '../../api/schema';
+import { MomentInput } from '../../form/moment-input';
 import { fromLocalTime, toLocalTime } from '../../form/time-controls';
 import { Opener } from '../../ui/confirm';
 import { Download } from '../../ui/download';
@@ -95,20 +95,25 @@ export function Events({ filter = {}, filters }: { filter: Filter; filters?: Rea
 
 function TimeFilter({ label, name }: { label: string; name: string }): ReactNode {
   const [time, setTime] = useUrlState(name);
-  const input = useRef<HTMLInputElement>(null);
-  // The address leads, but not while a date is half typed.
+  const [draft, setDraft] = useState(toLocalTime(time));
+  const [typing, setTyping] = useState(false);
+  // The address leads, but not while a date is being typed.
   useEffect(() => {
-    if (input.current && document.activeElement !== input.current) input.current.value = toLocalTime(time);
+    if (!typing) setDraft(toLocalTime(time));
   }, [time]);
   return (
-    <TextInput
-      ref={input}
-      type="datetime-local"
+    <MomentInput
       aria-label={label}
       leftSection={<span className="quiet small">{label}</span>}
       leftSectionWidth={52}
-      max="9999-12-31T00:00"
-      onChange={({ target }) => setTime(fromLocalTime(target.value))}
+      error={fromLocalTime(draft) === undefined && 'Not applied: it needs both a date and a time'}
+      value={draft}
+      onFocus={() => setTyping(true)}
+      onBlurCapture={() => setTyping(false)}
+      onChange={(typed) => {
+        setDraft(typed);
+        if (fromLocalTime(typed) !== undefined) setTime(fromLocalTime(typed));
+      }}
     />
   );
 }

@@ -103,6 +103,7 @@ function Settings({ of, sections }: { of: Tagged<Client>; sections: Section<Inpu
       <EditForm
         of={of}
         sections={sections}
+        checked={['clients', client_id]}
         caution={caution}
         save={(body, header) => data(api.PATCH(CLIENT, { params: { path: { client_id }, header }, body }))}
         onDone={({ client_secret }) => setSecret(client_secret)}

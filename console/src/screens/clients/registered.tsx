@@ -3,6 +3,7 @@ import { useEffect, useState, type ReactNode } from 'react';
 import { Link } from 'react-router';
 import type { Schemas } from '../../api/client';
 import { ISSUER, issuerUrl } from '../../environment';
+import { useUnsaved } from '../../form/unsaved';
 import { path } from '../../ui/format';
 import { Card, Screen } from '../../ui/screen';
 import { Copyable, Facts, Snippet } from '../../ui/values';
@@ -17,6 +18,7 @@ interface Props {
 /** The end of "New app": what to paste into the app, and a request that shows that it works. */
 export function Registered({ client }: Props): ReactNode {
   const { client_id, client_secret, client_name, redirect_uris, scope, grant_types } = client;
+  useUnsaved(client_secret !== undefined, client_secret);
   const Trial = grant_types.includes(DEVICE_CODE) ? DeviceTrial : redirect_uris.length > 0 ? CodeTrial : ServiceTrial;
   const done = (
     <Button component={Link} to={path`/clients/${client_id}`}>

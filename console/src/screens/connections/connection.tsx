@@ -50,6 +50,7 @@ function Page({ record, etag }: Tagged<Connection>): ReactNode {
     <EditForm
       of={{ record: toSettings(record), etag }}
       sections={sections}
+      checked={['connections', id]}
       caution={caution}
       save={(patch, header) =>
         sendAs(type, patch, (body) => data(api.PATCH(CONNECTION, { params: { ...params, header }, body })))
@@ -74,7 +75,7 @@ function Page({ record, etag }: Tagged<Connection>): ReactNode {
         of={[
           ['overview', 'Overview', <Overview connection={record} />],
           ['settings', 'Settings', form(connectionSections(kind, false))],
-          ['groups', 'Groups', form(groupSections(kind))],
+          ['groups', 'Groups', form(groupSections(kind, id))],
           ['left-out', 'Left out', <LeftOut id={id} />],
           ['activity', 'Activity', <Events filter={{ actor_id: id }} />],
         ]}

@@ -77,7 +77,7 @@ export function providerSections({ advice, example, preset: name }: Kind, isNew:
           help: isNew ? undefined : 'Leave it empty to keep the present one.',
         }),
         field('token_endpoint_auth_method', 'Send the secret', authentication, { when, half }),
-        field('scope', 'Scopes', preset, { when, half }),
+        field('scope', 'Scopes', { ...preset, spaced: true }, { when, half }),
       ],
     },
     {

@@ -1,4 +1,4 @@
-import { groupNames } from '../../api/names';
+import { directoryGroups, groupNames } from '../../api/names';
 import { flag, text } from '../../form/controls';
 import { field, type Section } from '../../form/field';
 import { name } from '../../form/name-controls';
@@ -53,9 +53,10 @@ export function connectionSections(kind: Kind, isNew: boolean): Section<Settings
   ];
 }
 
-export function groupSections({ groupExample }: Kind): Section<Settings>[] {
+export function groupSections({ type, groupExample }: Kind, id: string): Section<Settings>[] {
+  const theirs = type === 'ldap' ? name(directoryGroups(id), groupExample) : text(groupExample);
   const mappings = entries<Connection['group_mappings'][number]>('mapping', [
-    field('from', 'Their group', text(groupExample), { required: true, half }),
+    field('from', 'Their group', theirs, { required: true, half }),
     field('to', 'Our group', name(groupNames), { required: true, half }),
   ]);
   return [

@@ -3,7 +3,7 @@ import { api, data, type Schemas } from '../../api/client';
 import { path } from '../../ui/format';
 import { To } from '../../ui/links';
 import { List } from '../../ui/list';
-import { Chip, Time } from '../../ui/values';
+import { Chip, Time, TwoLines } from '../../ui/values';
 
 interface Reading {
   to?: string;
@@ -14,7 +14,15 @@ interface Reading {
   when: string;
 }
 
-function read({ kind, name, at, client_id = '', webhook_id = '', connection_id = '' }: Schemas['Concern']): Reading {
+/** The form that holds a name which matches nothing. */
+function formOf({ field, api_id, client_id, webhook_id, connection_id = '' }: Schemas['Concern']): string {
+  if (api_id) return path`/apis/${api_id}`;
+  if (client_id) return path`/clients/${client_id}/${field === 'claim_mappings' ? 'claims' : 'settings'}`;
+  return webhook_id ? path`/webhooks/${webhook_id}/settings` : path`/connections/${connection_id}/groups`;
+}
+
+function read(concern: Schemas['Concern']): Reading {
+  const { kind, name, at, client_id = '', webhook_id = '', connection_id = '' } = concern;
   switch (kind) {
     case 'sign_in_failing':
       return { to: path`/connections/${connection_id}`, label: 'Sign-in failing', tone: 'bad', when: 'Began' };
@@ -24,6 +32,8 @@ function read({ kind, name, at, client_id = '', webhook_id = '', connection_id =
       const text = `Once the last node of ${name} has stopped, run: grantkeep migrate --finish`;
       return { text, label: 'Upgrade unfinished', tone: 'warn', when: 'Checked' };
     }
+    case 'name_unmatched':
+      return { to: formOf(concern), label: 'Unknown name', tone: 'warn', when: 'Checked' };
     case 'parts_left_out':
       return {
         to: path`/connections/${connection_id}/left-out`,
@@ -50,8 +60,8 @@ export function Attention(): ReactNode {
     <List
       queryKey={['attention']}
       load={(query) => data(api.GET('/admin/v1/attention', { params: { query } }))}
-      keyOf={({ kind, connection_id, webhook_id, secret_id, client_id }) =>
-        `${kind} ${connection_id ?? webhook_id ?? secret_id ?? client_id}`
+      keyOf={({ kind, ...ids }) =>
+        `${kind} ${[ids.connection_id, ids.webhook_id, ids.secret_id, ids.client_id, ids.api_id].join()}`
       }
       empty={[
         'All is well',
@@ -60,7 +70,13 @@ export function Attention(): ReactNode {
       columns={{
         Name(concern) {
           const { to, text } = read(concern);
-          return to ? <To to={to}>{concern.name}</To> : text;
+          return to ? (
+            <TwoLines below={concern.message}>
+              <To to={to}>{concern.name}</To>
+            </TwoLines>
+          ) : (
+            text
+          );
         },
         What: (concern) => <Chip tone={read(concern).tone}>{read(concern).label}</Chip>,
         When: (concern) => (

@@ -4,6 +4,7 @@ import { lazy, Suspense, useState, type ReactNode } from 'react';
 import { useNavigate } from 'react-router';
 import { api, data } from '../../api/client';
 import { ISSUER } from '../../environment';
+import { requestIdIn } from '../../form/pasted';
 import { path } from '../../ui/format';
 import { Card, NewButton, Screen } from '../../ui/screen';
 import { Loaded } from '../../ui/states';
@@ -87,14 +88,14 @@ function RequestLookup(): ReactNode {
     <form
       onSubmit={(event) => {
         event.preventDefault();
-        void navigate(path`/refusals/${id.trim()}`);
+        void navigate(path`/refusals/${requestIdIn(id).slice(0, 64)}`);
       }}
     >
       <Group gap="xs" wrap="nowrap">
         <TextInput
           aria-label="Request id"
           placeholder="Request id"
-          maxLength={64}
+          maxLength={2000}
           value={id}
           onChange={({ target }) => setId(target.value)}
           className="lookup"

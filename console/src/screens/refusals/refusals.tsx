@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import { api, data } from '../../api/client';
+import { requestIdIn } from '../../form/pasted';
 import { path, sentence } from '../../ui/format';
 import { ClientLink, To, UserLink } from '../../ui/links';
 import { List } from '../../ui/list';
@@ -23,7 +24,13 @@ export function Refusals(fixed: Holder): ReactNode {
   return (
     <List
       queryKey={['refusals', holder]}
-      load={(page) => data(api.GET('/admin/v1/refusals', { params: { query: { ...page, ...holder } } }))}
+      load={(page) =>
+        data(
+          api.GET('/admin/v1/refusals', {
+            params: { query: { ...page, ...holder, q: page.q && requestIdIn(page.q) } },
+          }),
+        )
+      }
       keyOf={({ request_id }) => request_id}
       search="Search by request id"
       filters={filters}

@@ -58,6 +58,7 @@ export function WebhookScreen(): ReactNode {
                 <EditForm
                   of={{ record, etag }}
                   sections={webhookSections(false)}
+                  checked={['webhooks', id]}
                   save={(body, header) =>
                     data(api.PATCH('/admin/v1/webhooks/{id}', { params: { ...params, header }, body }))
                   }

@@ -1,9 +1,12 @@
 import { useState, type ReactNode } from 'react';
 import { useNavigate } from 'react-router';
 import { api, data, type Schemas } from '../../api/client';
-import { flag, lines, password, text } from '../../form/controls';
+import { eventTypes } from '../../api/names';
+import { flag, password, text } from '../../form/controls';
 import { field, type Section } from '../../form/field';
 import { CreateForm } from '../../form/form';
+import { names } from '../../form/name-controls';
+import { useWarnings, Warnings } from '../../form/warnings';
 import { path } from '../../ui/format';
 import { To } from '../../ui/links';
 import { List } from '../../ui/list';
@@ -31,8 +34,8 @@ export const webhookSections = (isNew: boolean): Section<Schemas['WebhookInput']
     title: 'Events',
     lead: 'The types are those of the audit log.',
     fields: [
-      field('event_types', 'Event types', lines('user.disabled\nclient.*'), {
-        help: 'One on each line. None means all.',
+      field('event_types', 'Event types', names(eventTypes, [' ', ',', '\n']), {
+        help: 'Such as user.disabled, or user.* for the whole family. None means all.',
       }),
       field('enabled', 'Send events', flag, { help: 'What happens while this is off is not sent later.' }),
     ],
@@ -78,6 +81,7 @@ export function WebhooksScreen(): ReactNode {
 export function NewWebhookScreen(): ReactNode {
   const navigate = useNavigate();
   const [made, setMade] = useState<Webhook>();
+  const warnings = useWarnings(made && ['webhooks', made.id]);
   return (
     <Screen title="New webhook" parent={WEBHOOKS} needs="write">
       <CreateForm
@@ -90,6 +94,7 @@ export function NewWebhookScreen(): ReactNode {
       {made && (
         <ShownOnce what="signing secret" value={made.secret ?? ''} onClose={() => navigate(path`/webhooks/${made.id}`)}>
           The receiver checks each delivery with it.
+          <Warnings of={warnings} />
         </ShownOnce>
       )}
     </Screen>
