@@ -1,5 +1,5 @@
 import { useWindowEvent } from '@mantine/hooks';
-import { useEffect, type ReactNode } from 'react';
+import { useEffect, useState, type ReactNode } from 'react';
 import { Outlet, useBlocker } from 'react-router';
 import { useAdmin } from '../session/admin';
 import { announce } from '../ui/confirm';
@@ -21,9 +21,11 @@ export function LeaveGuard(): ReactNode {
   });
   useWindowEvent('beforeunload', (event) => findUnsaved() && event.preventDefault());
   useWindowEvent('copy', () => noteCopied(String(getSelection())));
+  // Asked before a form on the first screen has taken it.
+  const [wasKept] = useState(() => hasKeptDraft(admin));
   useEffect(() => {
-    if (hasKeptDraft(admin)) announce('What you had typed is back in its form or dialog. It is not saved yet.');
-  }, [admin]);
+    if (wasKept) announce('What you had typed is back in its form or dialog. It is not saved yet.');
+  }, [wasKept]);
   return (
     <>
       <Outlet />
