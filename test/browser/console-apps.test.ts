@@ -57,6 +57,8 @@ describe.skipIf(!chromiumPath)('registering and repairing apps in the console, u
     expect(await server.isActive(client, access_token)).toBe(true);
 
     await tab.follow('Go to the app');
+    await tab.sees('Leave without copying it?');
+    await tab.press('Leave', tab.dialog);
     await tab.fill({ redirect_uris: `https://expenses.example.com/cb\n${server.url}/health/alive/` });
     await tab.save();
     const app = await tab.page.context().newPage();
@@ -94,6 +96,9 @@ describe.skipIf(!chromiumPath)('registering and repairing apps in the console, u
     const client_id = `o'neil:$HOME+"job"/1`;
     await register('Service', { client_name: 'Nightly job', client_id }, ['invoices:read', 'stock:read']);
     expect(await run(await snippet())).toMatchObject({ token_type: 'Bearer', scope: 'invoices:read' });
+    await tab.page.context().grantPermissions(['clipboard-write']);
+    await tab.press('Copy the secret');
+    await tab.main.getByRole('button', { name: 'Copied' }).waitFor();
     await tab.follow('Go to the app');
     await tab.page.getByRole('heading', { name: 'Nightly job', exact: true }).waitFor();
     expect(await stored(client_id)).toMatchObject({ grant_types: ['client_credentials'], redirect_uris: [] });
@@ -125,6 +130,8 @@ describe.skipIf(!chromiumPath)('registering and repairing apps in the console, u
     await tab.field('redirect_uris').locator('textarea:focus[aria-invalid=true]').waitFor();
     expect(await tab.input('client_name').inputValue()).toBe('Shop');
     await expectWellMade(tab.page, 'console-field-error');
+    await tab.follow('Kinds of app');
+    await tab.press('Leave', tab.dialog);
   });
 
   test('an edit is saved on top of one that came between', async () => {
