@@ -263,8 +263,8 @@ describe('a real apply', () => {
   });
 
   test('on two nodes at once makes each change once', async () => {
-    const { database, collections } = server.app.get(Configuration);
-    const nodes = [1, 2].map(() => new Configuration(database, collections, new SetupCopy(database)));
+    const { database, collections, unmatched } = server.app.get(Configuration);
+    const nodes = [1, 2].map(() => new Configuration(database, collections, new SetupCopy(database), unmatched));
     await apply({ roles: named('role', MANY) });
     const events = await countEvents(server);
     const file = { roles: named('role', MANY, () => ({ description: 'New' })) };
