@@ -184,7 +184,7 @@ export interface paths {
       cookie?: never;
     };
     /**
-     * List users, or search by username, address or name
+     * List users, or search by any word of a name, username or address
      * @description Needs the scope admin:read or admin:revoke or admin or admin:helpdesk.
      */
     get: operations['Users_list'];
@@ -568,7 +568,7 @@ export interface paths {
       cookie?: never;
     };
     /**
-     * List who holds access now
+     * List who holds access now. One person’s come newest first
      * @description Needs the scope admin:read or admin:revoke or admin.
      */
     get: operations['Authorizations_list'];
@@ -826,7 +826,7 @@ export interface paths {
     get?: never;
     put?: never;
     /**
-     * Test each host of a directory, step by step
+     * Test an upstream provider, or each host of a directory, step by step
      * @description Needs the scope admin.
      */
     post: operations['Ldap_test'];
@@ -1156,7 +1156,7 @@ export interface paths {
       cookie?: never;
     };
     /**
-     * List halted syncs, failing webhooks, names that match nothing, secrets that end within 14 days, and clients unused for 90
+     * List failing directories and webhooks, names that match nothing, secrets that are missing or end within 14 days, and clients unused for 90
      * @description Needs the scope admin:read or admin:revoke or admin.
      */
     get: operations['Overview_concerns'];
@@ -1274,6 +1274,26 @@ export interface paths {
      * @description Needs the scope admin.
      */
     post: operations['Deliveries_replay'];
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/v1/webhooks/{id}/test': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    get?: never;
+    put?: never;
+    /**
+     * Send a test event to this webhook alone
+     * @description Needs the scope admin.
+     */
+    post: operations['Deliveries_test'];
     delete?: never;
     options?: never;
     head?: never;
@@ -2074,7 +2094,7 @@ export interface components {
       last_seen_at: string;
       /**
        * Format: date-time
-       * @description When it ends, unless it is used again.
+       * @description When it ends, unless it is used again. In the past if only its apps are left.
        */
       expires_at: string;
     };
@@ -2093,12 +2113,16 @@ export interface components {
       purpose: 'invitation' | 'password_reset' | 'email_verification';
       /** @description Default: true where there is a mail server and the person has an address. */
       mail?: boolean;
+      /** @description The link ends at this app’s client_uri. */
+      client_id?: string;
     };
     Link: {
       /** @enum {string} */
       purpose: 'invitation' | 'password_reset' | 'email_verification';
       /** @description Default: true where there is a mail server and the person has an address. */
       mail: boolean;
+      /** @description The link ends at this app’s client_uri. */
+      client_id?: string;
       /** @description Only if it was not mailed. Hand it over as you would a password. */
       url?: string;
       /** Format: date-time */
@@ -2157,6 +2181,8 @@ export interface components {
       /** @description One that is kept here, and not at a source. */
       has_password: boolean;
       must_change_password: boolean;
+      /** @description It is past GRANTKEEP_PASSWORD_MAX_AGE_DAYS. */
+      password_expired: boolean;
       factors: components['schemas']['Factor'][];
       recovery_codes_left: number;
       /** @description The last 10, newest first. */
@@ -2215,6 +2241,10 @@ export interface components {
       grant_type: string;
       scope: string;
       session_id: string | null;
+      /** @description Of the browser. For the device and password grants, of the program that got the tokens. */
+      address: string | null;
+      /** @description Of the same browser or program. */
+      user_agent: string | null;
       has_refresh_token: boolean;
       /** Format: date-time */
       auth_time: string;
@@ -2404,6 +2434,14 @@ export interface components {
         max_sign_in_age?: number;
       };
       has_secret: boolean;
+      /** @description What is wrong with an enabled directory now, the worst first. */
+      failures: {
+        /** @enum {string} */
+        kind?: 'sign_in_failing' | 'sync_failed' | 'sync_stopped';
+        /** Format: date-time */
+        at?: string;
+        message?: string;
+      }[];
       /** Format: date-time */
       created_at: string;
     };
@@ -2729,14 +2767,26 @@ export interface components {
       imported: boolean;
     };
     ConnectionTest: {
-      /** @description Whether every host passed every step. */
+      /** @description Whether no step failed. */
       ok: boolean;
       /** @description For each host, as far as the first that failed. */
       steps: {
         url?: string;
         /** @enum {string} */
-        step?: 'connect' | 'tls' | 'bind' | 'users' | 'attributes' | 'groups';
+        step?:
+          | 'connect'
+          | 'tls'
+          | 'bind'
+          | 'users'
+          | 'attributes'
+          | 'groups'
+          | 'discovery'
+          | 'issuer'
+          | 'keys'
+          | 'credentials';
         ok?: boolean;
+        /** @description Nothing was found wrong, and nothing shown to be right. */
+        inconclusive?: boolean;
         message?: string;
       }[];
     };
@@ -2908,6 +2958,15 @@ export interface components {
       data: {
         [key: string]: unknown;
       };
+      /** @description What those in it were called at the time, even if they have since been renamed or deleted. */
+      names: {
+        actor_user?: string;
+        actor_client?: string;
+        actor_connection?: string;
+        user?: string;
+        client?: string;
+        connection?: string;
+      };
     };
     Refusal: {
       request_id: string;
@@ -2945,11 +3004,13 @@ export interface components {
     Concern: {
       /** @enum {string} */
       kind:
+        | 'sign_in_failing'
         | 'sync_halted'
         | 'upgrade_unfinished'
         | 'webhook_failing'
         | 'name_unmatched'
         | 'parts_left_out'
+        | 'secret_missing'
         | 'secret_ending'
         | 'client_unused';
       /** @description Of the client, the API, the webhook or the connection, or the release that is being left. */
@@ -2981,6 +3042,12 @@ export interface components {
       groups?: number;
       /** @description True where counting stopped at 10000, so that there may be more. */
       at_least?: boolean;
+      /** @description For a client that no one signs in to: how many seconds its tokens last, and when it last got one. */
+      service?: {
+        token_lifetime?: number;
+        /** Format: date-time */
+        last_used_at?: string;
+      };
     };
     Webhook: {
       url: string;
@@ -3752,6 +3819,13 @@ export interface operations {
         cursor?: string;
         /** @description Finds names that start with this, ignoring case. */
         q?: string;
+        /** @description Those who hold it, directly or through a group. */
+        role?: string;
+        /** @description Its members. */
+        group_id?: string;
+        enabled?: 'true' | 'false';
+        /** @description Those whom it owns or signs in. */
+        connection_id?: string;
       };
       header?: never;
       path?: never;
@@ -5960,6 +6034,8 @@ export interface operations {
         group_id?: string;
         role?: string;
         api_id?: string;
+        /** @description With api_id: counts only the clients that hold one of these scopes. */
+        scope?: string;
       };
       header?: never;
       path?: never;
@@ -6209,6 +6285,37 @@ export interface operations {
       path: {
         id: string;
         delivery_id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description Created */
+      201: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/json': components['schemas']['Delivery'];
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  Deliveries_test: {
+    parameters: {
+      query?: never;
+      header?: never;
+      path: {
+        id: string;
       };
       cookie?: never;
     };
