@@ -105,6 +105,8 @@ describe.skipIf(!chromiumPath)('the console’s forms', () => {
     await tab.sees('or set “Use StartTLS”', tab.field('urls'));
     await tab.follow('Kinds of connection');
     await tab.press('Cancel', question());
+    await tab.press('Sign out', tab.page);
+    await tab.press('Cancel', question());
     expect(await tab.input('name').inputValue()).toBe('Plain');
     const [asked] = await Promise.all([tab.page.waitForEvent('dialog'), tab.page.reload()]);
     expect(asked.type()).toBe('beforeunload');

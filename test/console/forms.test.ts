@@ -7,6 +7,7 @@ const read = { name: 'read', description: 'See', roles: ['a'] };
 test.each([
   ['additions to a list', ['a'], ['a', 'b'], ['a', 'c'], ['a', 'c', 'b']],
   ['a removal and an addition', ['a', 'b'], ['b'], ['a', 'b', 'c'], ['b', 'c']],
+  ['a new order and an addition', ['a', 'b'], ['b', 'a'], ['a', 'b', 'c'], ['b', 'a', 'c']],
   ['the same addition', null, ['a', 'b'], ['a'], ['a', 'b']],
   ['members', { a: 1, b: { c: 1 } }, { b: { c: 1, d: 2 } }, { a: 1, b: { c: 3 } }, { b: { c: 3, d: 2 } }],
   [
@@ -22,13 +23,20 @@ test.each([
 
 test('a spaced text merges as a list, also inside an entry', () => {
   const shape = { fields: [{ name: 'scope', control: { spaced: true } }] };
-  const [base, mine, theirs, both] = ['a b', 'b c', 'a b d', 'b d c'].map((scope) => [{ source: 'x', scope }]);
+  const [base, mine, theirs, both] = ['a b', 'b c', 'a b d', 'b d c'].map((scope) => [{ name: 'x', scope }]);
   expect(merge(base, mine, theirs, shape)).toEqual({ ifMine: both, ifTheirs: both });
 });
 
 test.each([
   ['two values', 'a', 'b', 'c'],
   ['a removal and an edit', [read], [], [{ ...read, roles: [] }]],
+  ['two replacements of one item', ['a', 'b'], ['a', 'c'], ['a', 'd']],
+  [
+    'the halves of a mapping',
+    [{ from: 'it', to: 'staff' }],
+    [{ from: 'all', to: 'staff' }],
+    [{ from: 'it', to: 'admins' }],
+  ],
   ['removals that leave nothing', ['a', 'b'], ['a'], ['b']],
 ])('%s clash', (_, base, mine, theirs) => {
   expect(merge(base, mine, theirs)).toEqual({ ifMine: mine, ifTheirs: theirs });

@@ -63,7 +63,8 @@ describe('tabs and old forms', () => {
     const other = await server.createUser();
     await (await form.follow('Use another account')).signIn(other);
     const page = await form.submit('/authorize/consent', ALLOW);
-    expect([page.location, page.text]).toEqual([undefined, expect.stringContaining(other.username)]);
+    expect([page.location, page.text]).toEqual([undefined, expect.stringContaining('for another account')]);
+    expect((await page.follow('Continue')).text).toContain(other.username);
   });
 });
 

@@ -42,10 +42,19 @@ describe('a search', () => {
   });
 
   test.each([
-    ...['Okafor', 'oka mar', 'Okafor, Maria', 'ibekwe', 'lagos', '<ibekwe@lagos.example>', 'ÖKAFOR'].map((q) => [
-      q,
-      ['p1'],
-    ]),
+    ...[
+      'Okafor',
+      'oka mar',
+      'Okafor, Maria',
+      'ibekwe',
+      'lagos',
+      '<ibekwe@lagos.example>',
+      'ÖKAFOR',
+      '“Okafor”',
+      '[Okafor]?',
+      'Okafor - Maria',
+      'ibekwe@lagos.example。',
+    ].map((q) => [q, ['p1']]),
     ...['emile', 'gross', 'gross-', 'sorensen', 'SØR'].map((q) => [q, ['p2']]),
     ...['lukasz', "o'brien", 'obrien', 'brien'].map((q) => [q, ['p3']]),
     ...['王', '小明', '小明 王'].map((q) => [q, ['p4']]),
@@ -80,6 +89,15 @@ test('the index follows a change, a deletion and people who are made in bulk', a
   expect(await storedWords(id)).toEqual(['ada', 'bulk', 'lovelace']);
   await server.admin.delete(`/users/${id}`);
   expect(await storedWords(id)).toEqual([]);
+});
+
+test.each([
+  [{ name: '建国 李' }, '李建国'],
+  [{ email: 'ivy@xn--mnchen-3ya.example' }, 'ivy@münchen.example'],
+  [{ name: 'Sean OMalley' }, 'O’Malley'],
+])('%j is found by its other spelling, %s', async (fields, q) => {
+  const { username } = await server.createUser({ ...fields, password: undefined });
+  expect(await found({ q })).toEqual([username]);
 });
 
 test('names of the greatest length are stored and found', async () => {

@@ -202,3 +202,24 @@ describe('why someone cannot sign in', () => {
     });
   });
 });
+
+test('a newcomer’s invitation that an admin hands over is no reset, but the help desk’s is announced', async () => {
+  const [user, invitation] = [await withAddress({ password: undefined }), { purpose: 'invitation', mail: false }];
+  await server.create(`/users/${user.id}/links`, invitation);
+  expect(await mailsTo(user.email)).toEqual([]);
+  await desk.post(`/users/${user.id}/links`, invitation);
+  expect(await mailsTo(user.email)).toHaveLength(1);
+});
+
+test('the help desk cannot learn of an app by aiming a link at it', async () => {
+  const [{ id }, app] = [await withAddress(), await server.createClient({ client_uri: 'https://app.example.com' })];
+  for (const client_id of [app.client_id, 'unknown'])
+    expect((await desk.post(`/users/${id}/links`, { ...RESET, client_id })).status).toBe(403);
+});
+
+test('someone whom a provider will link by their address lacks no password', async () => {
+  const oidc = { issuer: 'https://id.invalid', client_id: 'us', link_domains: ['hired.example'] };
+  await server.create('/connections', { type: 'oidc', name: 'Corp ID', oidc });
+  const user = await server.createUser({ email: 'new@hired.example', password: undefined });
+  expect(await statusOf(user)).toMatchObject({ obstacles: [], provider_for_address: 'Corp ID', can_mail: true });
+});

@@ -13,6 +13,7 @@ import { startRelay } from '../support/tcp-relay.js';
 const server = new TestServer();
 const AWAY = '503 temporarily_unavailable';
 const NEED_NO_DATABASE = [
+  /^GET \/sign-in\/passkey\/challenge$/,
   /^GET \/($|\.well-known|jwks|health\/(live|proxy)|console|assets|admin\/v1\/openapi|device(\/qr)?$)/,
   // These only lead elsewhere: no sign-in is under way, no request is carried, and no mail server is set.
   /^POST \/logout$| \/sign-in\/(enrol|factor|new-password|forgot)$| \/authorize\/(resume|consent)$/,

@@ -2180,6 +2180,10 @@ export interface components {
       sources: components['schemas']['SignInSource'][];
       /** @description One that is kept here, and not at a source. */
       has_password: boolean;
+      /** @description There is a mail server, and they have an address. */
+      can_mail: boolean;
+      /** @description The name of a provider that links accounts by this address. */
+      provider_for_address: string | null;
       must_change_password: boolean;
       /** @description It is past GRANTKEEP_PASSWORD_MAX_AGE_DAYS. */
       password_expired: boolean;

@@ -5,7 +5,8 @@ import { watchSession } from '../session/sign-in';
 const PREFIX = 'grantkeep.draft ';
 
 let lapsed = false;
-watchSession((user) => (lapsed = !user));
+let isLeaving = false;
+watchSession((user) => (lapsed = !user && !isLeaving));
 
 /**
  * Carries a draft across a new sign-in, which leaves the page. It stays in this tab, and only the same admin gets it.
@@ -28,4 +29,10 @@ export function useKeptDraft<Kept>(form: string): [kept: Kept | undefined, keep:
 
 export function hasKeptDraft(admin: string): boolean {
   return Object.keys(sessionStorage).some((key) => key.startsWith(`${PREFIX}[${JSON.stringify(admin)},`));
+}
+
+/** For an admin who signs out, and leaves nothing behind in the tab. */
+export function forgetDrafts(): void {
+  isLeaving = true;
+  for (const key of Object.keys(sessionStorage)) if (key.startsWith(PREFIX)) sessionStorage.removeItem(key);
 }

@@ -37,11 +37,12 @@ export async function readAgain(): Promise<void> {
   await new Promise((resolve) => setTimeout(resolve));
 }
 
-/** Saves edits on top of the latest record. It always reads first: some changes, such as a membership, move no ETag. */
+/** Saves edits on top of the latest record. It always reads first: some changes, such as a group's name, move no ETag. */
 export async function saveMerged<Result>(saving: Saving<Result>): Promise<Result> {
   const { fields, base, mine } = saving;
   for (let tries = 1; ; tries++) {
     await readAgain();
+    assertAllRead();
     const theirs = saving.latest();
     const merged = fields.map(({ name, control }) => ({
       name,
@@ -57,5 +58,14 @@ export async function saveMerged<Result>(saving: Saving<Result>): Promise<Result
     } catch (error) {
       if (!(error instanceof ApiError && error.status === 412) || tries === MAX_TRIES) throw error;
     }
+  }
+}
+
+/** A reading that has failed leaves the old record on screen, and a merge with that would undo what it has missed. */
+function assertAllRead(): void {
+  for (const { queryKey, state } of queries.getQueryCache().findAll({ type: 'active' })) {
+    const { error } = state;
+    if (queryKey[0] !== 'names' && error instanceof ApiError && (error.status === 0 || error.status >= 429))
+      throw error;
   }
 }

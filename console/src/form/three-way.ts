@@ -54,30 +54,42 @@ function mergeLists(base: unknown[], mine: unknown[], theirs: unknown[], shape: 
     const clash = (a === undefined || b === undefined) && !same(item, a) && !same(item, b);
     return clash ? { ifMine: a, ifTheirs: b } : merge(item, a, b, shape);
   });
-  const added = [...other.added, ...own.added.filter((item) => !other.added.some((one) => same(one, item)))];
+  // Where both have put something else in an item's place, to keep both would give more than either meant to.
+  const bothReplaced = base.some((_, at) => own.became[at] === undefined && other.became[at] === undefined);
+  const union = [...other.added, ...own.added.filter((item) => !other.added.some((one) => same(one, item)))];
+  const added = bothReplaced ? { ifMine: own.added, ifTheirs: other.added } : { ifMine: union, ifTheirs: union };
+  const places = (isReordered(own.places) ? own : other).places;
+  const ordered = isReordered(places)
+    ? items
+        .map((item, at) => ({ item, place: places[at]! }))
+        .sort((a, b) => a.place - b.place)
+        .map(({ item }) => item)
+    : items;
   const outcome = (side: keyof Merged): unknown[] => [
-    ...items.map((item) => item[side]).filter((item) => item !== undefined),
-    ...added,
+    ...ordered.map((item) => item[side]).filter((item) => item !== undefined),
+    ...added[side],
   ];
   // An empty list often means "everyone", which neither side has asked for.
   if (outcome('ifMine').length === 0 && mine.length > 0 && theirs.length > 0) return { ifMine: mine, ifTheirs: theirs };
   return { ifMine: outcome('ifMine'), ifTheirs: outcome('ifTheirs') };
 }
 
-/** What each item of `base` became. Entries have no ids, so an edited one is known by the texts that it kept. */
-function align(base: unknown[], changed: unknown[]): { became: unknown[]; added: unknown[] } {
-  const added = [...changed];
-  const take = (index: number): unknown => (index < 0 ? undefined : added.splice(index, 1)[0]);
-  const kept = base.map((item) => take(added.findIndex((one) => same(one, item))));
-  const became = kept.map((item, at) => {
-    if (item !== undefined) return item;
-    const scores = added.map((one) => likeness(base[at], one));
-    return take(scores.indexOf(Math.max(1, ...scores)));
-  });
-  return { became, added };
+/** What each item of `base` became, and its new place or -1. */
+function align(base: unknown[], changed: unknown[]): { became: unknown[]; places: number[]; added: unknown[] } {
+  const places: number[] = [];
+  for (const item of base)
+    places.push(changed.findIndex((one, at) => !places.includes(at) && same(keyOf(one), keyOf(item))));
+  return { places, became: places.map((at) => changed[at]), added: changed.filter((_, at) => !places.includes(at)) };
 }
 
-function likeness(a: unknown, b: unknown): number {
-  if (!isObject(a) || !isObject(b)) return 0;
-  return Object.entries(a).filter(([name, value]) => typeof value === 'string' && b[name] === value).length;
+/**
+ * Only an entry with a name of its own can be edited by two. Any other is one value: the halves of two group mappings
+ * would make a third that nobody wrote.
+ */
+function keyOf(item: unknown): unknown {
+  return (isObject(item) && (item.name ?? item.claim)) || item;
+}
+
+function isReordered(places: number[]): boolean {
+  return places.filter((place) => place >= 0).some((place, at, kept) => at > 0 && place < kept[at - 1]!);
 }

@@ -3,9 +3,12 @@ import { IconLogout, IconMoon, IconSun } from '@tabler/icons-react';
 import { useEffect, useRef, useState, type ReactNode } from 'react';
 import { Link, useLocation } from 'react-router';
 import { issuerUrl } from '../environment';
+import { forgetDrafts } from '../form/kept-drafts';
+import { findUnsaved } from '../form/unsaved';
 import icon from '../icon.svg';
 import { useAdmin } from '../session/admin';
 import { signOut } from '../session/sign-in';
+import { LeaveQuestion } from '../ui/dialog';
 import { Navigation } from './navigation';
 import { RoleGate } from './role-gate';
 
@@ -65,6 +68,11 @@ function Account(): ReactNode {
   const { name, role } = useAdmin();
   const { setColorScheme } = useMantineColorScheme();
   const other = useComputedColorScheme() === 'dark' ? 'light' : 'dark';
+  const [asking, setAsking] = useState(false);
+  const leave = (): void => {
+    forgetDrafts();
+    void signOut();
+  };
   return (
     <div className="account">
       <a href={issuerUrl('/account')} title="Your account">
@@ -80,9 +88,16 @@ function Account(): ReactNode {
       >
         {other === 'dark' ? <IconMoon size={17} /> : <IconSun size={17} />}
       </ActionIcon>
-      <ActionIcon variant="subtle" color="gray" aria-label="Sign out" title="Sign out" onClick={signOut}>
+      <ActionIcon
+        variant="subtle"
+        color="gray"
+        aria-label="Sign out"
+        title="Sign out"
+        onClick={() => (findUnsaved() ? setAsking(true) : leave())}
+      >
         <IconLogout size={17} />
       </ActionIcon>
+      {asking && <LeaveQuestion of={findUnsaved()} onLeave={leave} onStay={() => setAsking(false)} />}
     </div>
   );
 }

@@ -3,10 +3,12 @@ import { fold } from '../../platform/database/paging.js';
 import { Events } from '../../platform/events/events.js';
 import { phrase, type Values } from '../../platform/i18n/translator.js';
 import { Mailer } from '../../platform/mail/mailer.js';
+import { actsAsHelpDesk } from '../users/help-desk.js';
 import { UserUpdated } from '../users/user-events.js';
 import { Users } from '../users/users.js';
 import * as happened from './credential-events.js';
 import { Letters } from './letters.js';
+import { Passwords } from './passwords.js';
 
 /** Tells people when the way into their account changes, so that they notice if it was not them. */
 @Injectable()
@@ -14,6 +16,7 @@ export class Notices implements OnModuleInit {
   constructor(
     private readonly events: Events,
     private readonly users: Users,
+    private readonly passwords: Passwords,
     private readonly letters: Letters,
     private readonly mailer: Mailer,
   ) {}
@@ -37,17 +40,23 @@ export class Notices implements OnModuleInit {
       this.tell(user_id, phrase('A recovery code was used ({left} left)'), { left }),
     );
     events.on(happened.LinkCreated, async ({ user_id, purpose, mailed }) => {
-      if (!mailed && purpose !== 'email_verification')
+      // A script that invites a newcomer by a mail of its own resets nothing.
+      const isWelcome = purpose === 'invitation' && !actsAsHelpDesk() && !(await this.hasPassword(user_id));
+      if (!mailed && purpose !== 'email_verification' && !isWelcome)
         await this.tell(user_id, phrase('An administrator made a link that sets your password'));
     });
     events.on(UserUpdated, async ({ user_id, before, after }) => {
-      if (after.must_change_password && !before.must_change_password)
+      if (after.must_change_password && !before.must_change_password && (await this.hasPassword(user_id)))
         await this.tell(user_id, phrase('You must choose a new password at your next sign-in'));
     });
     events.on(UserUpdated, async ({ user_id, before: { email, email_verified }, after }) => {
       const moved = email !== null && email_verified && fold(email) !== fold(after.email ?? '');
       if (moved) await this.tell(user_id, phrase('Your email address was changed'), {}, email);
     });
+  }
+
+  private async hasPassword(userId: string): Promise<boolean> {
+    return (await this.passwords.holders([userId])).size > 0;
   }
 
   private async tell(userId: string, subject: string, values: Values = {}, address?: string): Promise<void> {

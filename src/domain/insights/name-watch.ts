@@ -1,6 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { Clock } from '../../platform/clock.js';
+import type { Page } from '../../platform/database/paging.js';
+import { pace } from '../../platform/pace.js';
 import { Apis } from '../apis/apis.js';
+import type { Client } from '../clients/client.js';
 import { Clients } from '../clients/clients.js';
 import { Connections } from '../federation/connections.js';
 import type { NamingKind } from '../provisioning/names-in.js';
@@ -9,6 +12,8 @@ import { Webhooks } from '../webhooks/webhooks.js';
 import type { Concern } from './attention.js';
 
 const ID_FIELDS = { apis: 'api_id', clients: 'client_id', connections: 'connection_id', webhooks: 'webhook_id' };
+
+const CLIENTS_PER_READ = 200;
 
 interface Stored {
   id: string;
@@ -55,18 +60,26 @@ export class NameWatch {
     return concerns;
   }
 
+  /** A page at a time, since nothing but the database limits their number. */
+  private async namingClients(): Promise<Stored[]> {
+    const naming: Stored[] = [];
+    for (let cursor: string | null | undefined; cursor !== null; await pace()) {
+      const page: Page<Client> = await this.clients.list({ limit: CLIENTS_PER_READ, cursor });
+      for (const fields of page.items) {
+        const { client_id: id, client_name: name, enabled, registration } = fields;
+        if (registration.default_scope || registration.claim_mappings) naming.push({ id, name, enabled, fields });
+      }
+      cursor = page.next_cursor;
+    }
+    return naming;
+  }
+
   private async stored(kind: NamingKind): Promise<Stored[]> {
     switch (kind) {
       case 'apis':
         return (await this.apis.catalog()).apis.map((api) => ({ ...api, enabled: true, fields: api }));
-      case 'clients': {
-        const naming = [
-          await this.clients.withSetting('default_scope'),
-          await this.clients.withSetting('claim_mappings'),
-        ];
-        const byId = new Map(naming.flat().map((client) => [client.client_id, client]));
-        return [...byId].map(([id, fields]) => ({ id, name: fields.client_name, enabled: fields.enabled, fields }));
-      }
+      case 'clients':
+        return this.namingClients();
       case 'connections':
         return (await this.connections.all()).map(({ id, name, enabled, type, settings, group_mappings }) => {
           return { id, name, enabled, fields: { id, group_mappings, [type]: settings } };

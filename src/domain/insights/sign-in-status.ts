@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { Mailer } from '../../platform/mail/mailer.js';
 import type { Actor } from '../../platform/request-context.js';
 import { AuditSearch } from '../audit/audit-search.js';
 import type { RefusalRecord } from '../audit/refusal.entity.js';
@@ -12,6 +13,8 @@ import type { Connection } from '../federation/connection.entity.js';
 import { Connections } from '../federation/connections.js';
 import { Identities } from '../federation/identities.js';
 import type { Identity } from '../federation/identity.entity.js';
+import { holdsAdminRole } from '../federation/sourced-people.js';
+import { domainOf } from '../users/addresses.js';
 import type { Person } from '../users/person.js';
 import { UserDisabled } from '../users/user-events.js';
 import { Users } from '../users/users.js';
@@ -34,12 +37,15 @@ interface Facts {
   lockedUntil: LockedUntil;
   sources: Source[];
   hasPassword: boolean;
+  /** A provider will take them by their address, though they may not have come that way yet. */
+  awaitedBy: Connection | undefined;
   factors: Factor[];
 }
 
 export interface SignInStatus extends Facts {
   obstacles: Obstacle[];
   passwordIsTooOld: boolean;
+  canMail: boolean;
   disabledBy: NamedActor[];
   recoveryCodesLeft: number;
   refusals: RefusalRecord[];
@@ -59,11 +65,14 @@ export class SignInStatuses {
     private readonly refusals: Refusals,
     private readonly audit: AuditSearch,
     private readonly names: ActorNames,
+    private readonly mailer: Mailer,
   ) {}
 
   async of(userId: string): Promise<SignInStatus> {
+    const person = await this.users.get(userId);
     const facts: Facts = {
-      person: await this.users.get(userId),
+      person,
+      awaitedBy: await this.providerLinking(person),
       lockedUntil: await this.lockouts.lockedUntil(userId),
       sources: await this.sourcesOf(userId),
       hasPassword: (await this.passwords.holders([userId])).has(userId),
@@ -73,10 +82,17 @@ export class SignInStatuses {
       ...facts,
       obstacles: obstaclesIn(facts),
       passwordIsTooOld: await this.passwords.isTooOld(userId),
+      canMail: this.mailer.isConfigured && person.email !== null,
       disabledBy: await Promise.all((await this.disablers(facts)).map((actor) => this.names.of(actor))),
       recoveryCodesLeft: await this.recoveryCodes.countLeft(userId),
       refusals: (await this.refusals.list({ limit: LAST_REFUSALS }, { user_id: userId })).items,
     };
+  }
+
+  private async providerLinking(person: Person): Promise<Connection | undefined> {
+    if (holdsAdminRole(person)) return undefined;
+    const providers = await this.connections.enabled<{ link_domains?: string[] }>('oidc');
+    return providers.find(({ settings }) => settings.link_domains?.includes(domainOf(person.email ?? '')));
   }
 
   private async sourcesOf(userId: string): Promise<Source[]> {
@@ -101,14 +117,14 @@ export class SignInStatuses {
   }
 }
 
-function obstaclesIn({ person, lockedUntil, sources, hasPassword, factors }: Facts): Obstacle[] {
+function obstaclesIn({ person, lockedUntil, sources, hasPassword, factors, awaitedBy }: Facts): Obstacle[] {
   const ways = sources.filter(({ signsIn }) => signsIn);
   const hasOwnWay = hasPassword || factors.some(({ type }) => type === 'passkey');
   const found: Record<Obstacle, boolean> = {
     disabled: !person.enabled,
     locked_out: lockedUntil.password !== null || lockedUntil.second_factor !== null,
     source_off: !hasOwnWay && ways.length > 0 && ways.every(({ connection }) => !connection.enabled),
-    no_credentials: !hasOwnWay && ways.length === 0,
+    no_credentials: !hasOwnWay && ways.length === 0 && !awaitedBy,
   };
   return OBSTACLES.filter((obstacle) => found[obstacle]);
 }

@@ -1,3 +1,4 @@
+import { keysOf } from './addresses.js';
 import type { User } from './user.entity.js';
 
 export type Named = Pick<User, 'username' | 'email' | 'name' | 'given_name' | 'family_name'>;
@@ -22,28 +23,37 @@ const GAP = new RegExp(`(?<=${UNSPACED})[ ·・]+(?=${UNSPACED})`, 'gu');
 
 /** The words of a search. Each must be the start of one of a person's. */
 export function termsOf(q: string): string[] {
-  return [...new Set(split(plain(q)).map(cut))];
+  return [...new Set(split(plain(q).replace(APOSTROPHES, '')).map(cut))];
 }
 
 /** The parts of a search that must also be there as typed: an address is no list of words, and `%` no wildcard. */
 export function literalsOf(q: string): string[] {
   return plain(q)
-    .split(/[\s,;<>()"·，、]+/)
-    .filter((part) => /@|[^\p{L}\p{N}\p{M}.'‘’]$/u.test(part));
+    .split(/[^\p{L}\p{N}\p{M}@._%+*'’-]+/u)
+    .map((part) => part.replace(/^['’]+|[.'’]+$/g, ''))
+    .filter((part) => /@|[_%+*]$|.-$/.test(part));
 }
 
 export function hasLiterals({ name, given_name, family_name, username, email }: Named, literals: string[]): boolean {
-  return literals.every((part) => plain([name, given_name, family_name, username, email].join(' ')).includes(part));
+  return literals.every((part) =>
+    plain([name, given_name, family_name, ...spellingsOf(username, email)].join(' ')).includes(part),
+  );
 }
 
 /** What a person is found by. A change here needs a migration that has everyone indexed again. */
 export function wordsOf({ name, given_name, family_name, username, email }: Named): string[] {
   // The family name comes first, as in the scripts that join the two.
-  const texts = [name ?? '', `${family_name ?? ''} ${given_name ?? ''}`, username, email ?? ''];
+  const texts = [name ?? '', `${family_name ?? ''} ${given_name ?? ''}`, ...spellingsOf(username, email)];
+  // A Western directory puts it last all the same.
+  if (name && IS_UNSPACED.test(name)) texts.push(name.split(' ').reverse().join(' '));
   const text = plain(texts.join('\n')).replace(GAP, '');
   const joined = text.replace(APOSTROPHES, '');
   const words = joined === text ? split(text) : [...split(text), ...split(joined)];
   return [...new Set([...words, ...words.flatMap(endingsOf)].map(cut))].slice(0, MAX_WORDS);
+}
+
+function spellingsOf(username: string, email: string | null): string[] {
+  return [username, email ?? ''].flatMap(keysOf);
 }
 
 function plain(text: string): string {

@@ -2,6 +2,7 @@ import { Body, Controller, Param } from '@nestjs/common';
 import { Clients } from '../../domain/clients/clients.js';
 import { LINK_PURPOSES, type LinkPurpose } from '../../domain/credentials/credential.entity.js';
 import { Links } from '../../domain/credentials/links.js';
+import { actsAsHelpDesk, beyondHelpDesk } from '../../domain/users/help-desk.js';
 import { Users } from '../../domain/users/users.js';
 import { toRfc3339 } from '../../platform/clock.js';
 import { Conflict, InvalidInput } from '../../platform/errors.js';
@@ -51,6 +52,7 @@ export class LinksController {
   }
 
   private async flowTo(clientId: string): Promise<string> {
+    if (actsAsHelpDesk()) throw beyondHelpDesk('The help desk knows nothing of apps, so it cannot give a client_id.');
     const client = await this.clients.find(clientId);
     if (!client?.enabled || !client.client_uri)
       throw InvalidInput.of('client_id', 'must name an enabled app that has a client_uri');

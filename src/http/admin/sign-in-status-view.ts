@@ -45,7 +45,7 @@ class RefusalView {
   @OutputField(text(64)) address!: string;
 }
 
-@View('SignInStatus')
+@View('SignInStatus', { nullable: ['provider_for_address'] })
 export class SignInStatusView {
   @OutputField(listOf(oneOf(OBSTACLES), 20), 'What keeps them out now. New kinds may be added.') obstacles!: string[];
   @OutputField(flag) enabled!: boolean;
@@ -55,6 +55,10 @@ export class SignInStatusView {
   @ApiProperty({ type: LockedUntilView }) locked_until!: LockedUntilView;
   @ApiProperty({ type: [SourceView] }) sources!: SourceView[];
   @OutputField(flag, 'One that is kept here, and not at a source.') has_password!: boolean;
+  @OutputField(flag, 'There is a mail server, and they have an address.') can_mail!: boolean;
+  @OutputField(text(200), 'The name of a provider that links accounts by this address.')
+  provider_for_address!: string | null;
+
   @OutputField(flag) must_change_password!: boolean;
   @OutputField(flag, 'It is past GRANTKEEP_PASSWORD_MAX_AGE_DAYS.') password_expired!: boolean;
   @ApiProperty({ type: [FactorView] }) factors!: FactorView[];
@@ -78,6 +82,8 @@ export function toSignInStatusView(status: SignInStatus, diagnosis: Diagnosis): 
       active: identity.active,
       owned_fields: identity.owned_fields,
     })),
+    can_mail: status.canMail,
+    provider_for_address: status.awaitedBy?.name ?? null,
     has_password: status.hasPassword,
     must_change_password: person.must_change_password,
     password_expired: status.passwordIsTooOld,

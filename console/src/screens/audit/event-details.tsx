@@ -41,7 +41,8 @@ export function Subject({ event: { user_id, client_id, data, names } }: OfEvent)
   if (user_id) {
     return (
       <TwoLines below={client ?? connection}>
-        <Named among="users" id={user_id} name={names.user} />
+        {/* Their history outlasts their page. */}
+        <To to={path`/events?user_id=${user_id}`}>{names.user ?? user_id}</To>
       </TwoLines>
     );
   }

@@ -4,6 +4,7 @@ import { Confirm } from '../../ui/confirm';
 import { List } from '../../ui/list';
 import { Time } from '../../ui/values';
 import { useMayHelp, type Person } from './person';
+import { inFull } from './in-full';
 
 const KINDS: Record<Schemas['Factor']['type'], string> = { totp: 'Authenticator app', passkey: 'Passkey' };
 
@@ -39,7 +40,7 @@ export function RemoveFactor({ user, factor }: { user: Schemas['User']; factor: 
       done="Removed the factor"
       run={() => data(api.DELETE('/admin/v1/users/{id}/factors/{factor_id}', { params }))}
     >
-      Be sure that it is {user.username} who asks for this. With the last factor the recovery codes go too, and the
+      Be sure that it is {inFull(user)} who asks for this. With the last factor the recovery codes go too, and the
       password is all that guards the account.
     </Confirm>
   );

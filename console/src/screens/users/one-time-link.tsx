@@ -11,12 +11,13 @@ import { Dialog } from '../../ui/dialog';
 import { ShownOnce } from '../../ui/shown-once';
 import { Time } from '../../ui/values';
 import type { Owner } from './owner';
+import { inFull } from './in-full';
 
 type Input = Schemas['LinkInput'];
 
 const purposes = choice<Input['purpose']>({
-  password_reset: 'Reset their password',
-  invitation: 'Set up their account',
+  password_reset: 'Reset their password, within an hour',
+  invitation: 'Accept an invitation, within 7 days',
   email_verification: 'Verify their address',
 });
 
@@ -25,19 +26,21 @@ const verification = choice({ email_verification: 'Verify their address' });
 interface Props {
   user: Schemas['User'];
   owner?: Owner;
+  status: Schemas['SignInStatus'];
 }
 
 /** Someone who signs in elsewhere has no password to set, so at most their address is left to verify. */
-export function OneTimeLink({ user, owner }: Props): ReactNode {
+export function OneTimeLink({ user, owner, status }: Props): ReactNode {
   if (owner?.signsIn && (!user.email || user.email_verified || owner.fields.includes('email_verified'))) return null;
   return (
     <Opener label="One-time link" needs="reset">
-      {(close) => <LinkDialog user={user} owner={owner} close={close} />}
+      {(close) => <LinkDialog user={user} owner={owner} status={status} close={close} />}
     </Opener>
   );
 }
 
-function LinkDialog({ user: { id, username, email }, owner, close }: Props & { close: () => void }): ReactNode {
+function LinkDialog({ user, owner, status, close }: Props & { close: () => void }): ReactNode {
+  const { id, email } = user;
   const [link, setLink] = useState<Schemas['Link']>();
   const isAdmin = useMay('write');
   if (link?.url) {
@@ -49,6 +52,7 @@ function LinkDialog({ user: { id, username, email }, owner, close }: Props & { c
   }
   // A link that the help desk was handed would prove nothing of the address.
   const mustMail = (purpose: string | undefined): boolean => !isAdmin && purpose === 'email_verification';
+  const usual = status.has_password ? 'password_reset' : 'invitation';
   const fields: Field<Input>[] = [
     field('purpose', 'What it lets them do', owner?.signsIn ? verification : purposes),
     field('client_id', 'App to end in', name(clientIds), {
@@ -56,17 +60,17 @@ function LinkDialog({ user: { id, username, email }, owner, close }: Props & { c
       help: 'They land at its home page afterwards, and not at their account.',
     }),
     field('mail', `Mail it to ${email}`, flag, {
-      when: ({ purpose }) => email !== null && !mustMail(purpose),
+      when: ({ purpose }) => status.can_mail && !mustMail(purpose),
       help: 'Otherwise you get the link to hand over.',
     }),
   ];
   return (
-    <Dialog title={`One-time link for ${username}`} onClose={close}>
+    <Dialog title={`One-time link for ${inFull(user)}`} onClose={close}>
       <CreateForm
         bare
         needs="reset"
         sections={[{ fields }]}
-        defaults={{ purpose: owner?.signsIn ? 'email_verification' : 'password_reset', mail: false }}
+        defaults={{ purpose: owner?.signsIn ? 'email_verification' : usual, mail: status.can_mail }}
         verb="Create link"
         create={(body) =>
           data(

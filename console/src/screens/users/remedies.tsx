@@ -8,6 +8,7 @@ import { OneTimeLink } from './one-time-link';
 import { ownerIn } from './owner';
 import { useMayHelp, type Person } from './person';
 import { SignOutEverywhere } from './sessions';
+import { inFull } from './in-full';
 
 /** Only those that the viewer may use, and that would do something for this person. */
 export function Remedies({ user, status }: Person): ReactNode {
@@ -26,20 +27,20 @@ export function Remedies({ user, status }: Person): ReactNode {
           look="primary"
           harmless
           label="Unlock"
-          title={`Unlock ${username}?`}
+          title={`Unlock ${inFull(user)}?`}
           done={`Unlocked ${username}`}
           run={() => data(api.POST('/admin/v1/users/{id}/unlock', { params }))}
         >
           Their wrong passwords and codes are forgotten. If someone else was guessing, that one can try again too.
         </Confirm>
       )}
-      {mayReset && enabled && <OneTimeLink user={user} owner={ownerIn(status)} />}
+      {mayReset && enabled && <OneTimeLink user={user} owner={ownerIn(status)} status={status} />}
       {mayReset && status.has_password && !status.must_change_password && (
         <Confirm
           needs="reset"
           harmless
           label="Demand a new password"
-          title={`Demand a new password of ${username}?`}
+          title={`Demand a new password of ${inFull(user)}?`}
           done={`${username} must choose a new password`}
           run={() => data(api.PATCH('/admin/v1/users/{id}', { params, body: { must_change_password: true } }))}
         >

@@ -65,8 +65,10 @@ export function SignInStatus({ user, status }: Person): ReactNode {
 }
 
 const REFUSAL_COLUMNS: Record<string, (refusal: Schemas['SignInRefusal']) => ReactNode> = {
-  Reason: ({ reason, explanation }) => <TwoLines below={explanation}>{sentence(reason)}</TwoLines>,
-  App: ({ client_id }) => (client_id ? <AppName id={client_id} /> : <Quiet>Unknown</Quiet>),
+  Reason: ({ reason, explanation }) => (
+    <TwoLines below={explanation}>{reason === 'throttled' ? 'Locked out' : sentence(reason)}</TwoLines>
+  ),
+  App: ({ client_id }) => (client_id ? <AppName id={client_id} /> : <Quiet>None recorded</Quiet>),
   From: ({ address }) => address,
   When: ({ occurred_at }) => <Time at={occurred_at} />,
 };
@@ -105,7 +107,8 @@ function SourcesOf({ status }: { status: Status }): ReactNode {
 function passwordOf(status: Status): string {
   const owner = ownerIn(status);
   if (owner?.signsIn) return `None here. They sign in through ${owner.name}.`;
-  if (!status.has_password) return 'None';
+  const provider = status.provider_for_address;
+  if (!status.has_password) return provider ? `None needed. They sign in through ${provider}.` : 'None';
   if (status.password_expired) return 'Expired, and must be changed at the next sign-in';
   return status.must_change_password ? 'Set, and must be changed at the next sign-in' : 'Set';
 }

@@ -22,7 +22,7 @@ export function useUserFilters(): { filter: Filter; filters: ReactNode; filtered
   const [connection_id, setConnection] = useUrlState('connection_id');
   // The help desk may read none of the lists that these pick from.
   const mayList = useMay('read');
-  const filter = { role, group_id, enabled: enabled as Filter['enabled'], connection_id };
+  const filter = { enabled: enabled as Filter['enabled'], ...(mayList && { role, group_id, connection_id }) };
   return {
     filter,
     filtered: Object.values(filter).some(Boolean),

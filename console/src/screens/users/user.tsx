@@ -83,7 +83,9 @@ function PersonScreen({ etag, ...person }: Person & { etag: string | undefined }
       actions={
         <>
           {/* That tab has it among its remedies. */}
-          {mayWrite && user.enabled && tab !== 'sign-in' && <OneTimeLink user={user} owner={owner} />}
+          {mayWrite && user.enabled && tab !== 'sign-in' && (
+            <OneTimeLink user={user} owner={owner} status={person.status} />
+          )}
           <EndAllAccess user={user} />
         </>
       }

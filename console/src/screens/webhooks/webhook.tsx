@@ -3,6 +3,7 @@ import type { ReactNode } from 'react';
 import { useParams } from 'react-router';
 import { api, data, tagged } from '../../api/client';
 import { EditForm } from '../../form/form';
+import { useWarnings, Warnings } from '../../form/warnings';
 import { Confirm } from '../../ui/confirm';
 import { Delete } from '../../ui/delete';
 import { path } from '../../ui/format';
@@ -17,6 +18,7 @@ export function WebhookScreen(): ReactNode {
     queryKey: ['webhook', id],
     queryFn: () => tagged(api.GET('/admin/v1/webhooks/{id}', { params })),
   });
+  const warnings = useWarnings(['webhooks', id]);
   return (
     <RecordScreen query={query} kind="Webhook" parent={WEBHOOKS}>
       {({ record, etag }) => (
@@ -48,6 +50,7 @@ export function WebhookScreen(): ReactNode {
             </>
           }
         >
+          <Warnings of={warnings} />
           <Tabs
             base={path`/webhooks/${id}`}
             of={[

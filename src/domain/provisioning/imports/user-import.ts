@@ -135,12 +135,12 @@ export class UserImport {
     assertNoAdmin(person);
     const { id } = person;
     const patch = changesTo(person, input);
-    if (equip && (await this.passwords.holders([id])).size === 0 && (await this.factors.of(id)).length === 0) {
-      if (password) await this.passwords.set(id, password);
-      if (password && input.must_change_password) patch.must_change_password = true;
-      await this.addApps(id, input);
-    }
+    const equips = equip && (await this.passwords.holders([id])).size === 0 && (await this.factors.of(id)).length === 0;
+    if (equips && password && input.must_change_password) patch.must_change_password = true;
     if (Object.keys(patch).length > 0) assertNoAdmin(await this.users.update(id, patch));
+    // After the demand, which would otherwise be announced as the reset of a password that they never had.
+    if (equips && password) await this.passwords.set(id, password);
+    if (equips) await this.addApps(id, input);
     await this.markAsImported(
       [person],
       patch.groups?.filter((one) => !person.groups.some(({ id }) => id === one)) ?? [],
