@@ -21,7 +21,11 @@ export function dataSourceOptions(config: Config): DataSourceOptions {
       database: dataFile(config, 'grantkeep.sqlite'),
       enableWAL: true,
       // WAL's default can lose the last commits in a power cut, and one of them may be a revocation.
-      prepareDatabase: (database: BetterSqlite3.Database) => void database.pragma('synchronous = FULL'),
+      prepareDatabase(database: BetterSqlite3.Database): void {
+        database.pragma('synchronous = FULL');
+        // In KiB, and taken only as it is used. A search of a group reads thousands of scattered pages.
+        database.pragma('cache_size = -48000');
+      },
     };
   }
   return {
