@@ -9,7 +9,7 @@ import { Connections } from '../federation/connections.js';
 import type { NamingKind } from '../provisioning/names-in.js';
 import { UnmatchedNames, type UnmatchedName } from '../provisioning/unmatched-names.js';
 import { Webhooks } from '../webhooks/webhooks.js';
-import type { Concern } from './attention.js';
+import type { Concern } from './concern.js';
 
 const ID_FIELDS = { apis: 'api_id', clients: 'client_id', connections: 'connection_id', webhooks: 'webhook_id' };
 

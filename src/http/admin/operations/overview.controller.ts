@@ -1,7 +1,8 @@
 import { Controller } from '@nestjs/common';
 import { ApiQuery } from '@nestjs/swagger';
 import { Tally } from '../../../domain/audit/tally.js';
-import { Attention, CONCERN_KINDS, type Concern } from '../../../domain/insights/attention.js';
+import { Attention } from '../../../domain/insights/attention.js';
+import { CONCERN_KINDS, type Concern } from '../../../domain/insights/concern.js';
 import { DAY, HOUR, SECOND, toRfc3339 } from '../../../platform/clock.js';
 import { mapPage, matches, pageOf, type Page } from '../../../platform/database/paging.js';
 import {
