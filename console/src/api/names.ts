@@ -10,8 +10,8 @@ export interface NameSource {
 
 export const IDENTITY_SCOPES = ['openid', 'profile', 'email', 'address', 'phone', 'groups', 'roles', 'offline_access'];
 
-const search = (q: string): { params: { query: { q: string; limit: number } } } => ({
-  params: { query: { q, limit: 20 } },
+export const search = (q: string, limit: number = 20): { params: { query: { q: string; limit: number } } } => ({
+  params: { query: { q, limit } },
 });
 
 async function allApis(): Promise<Schemas['Api'][]> {

@@ -1,3 +1,5 @@
+import type { Schemas } from '../api/client';
+
 const UNITS: [unit: Intl.RelativeTimeFormatUnit, seconds: number][] = [
   ['year', 365 * 86_400],
   ['month', 30 * 86_400],
@@ -39,4 +41,9 @@ export function words(text: string | null | undefined): string[] {
 /** A path of the console, with each value encoded. */
 export function path(parts: TemplateStringsArray, ...values: string[]): string {
   return String.raw(parts, ...values.map(encodeURIComponent));
+}
+
+/** Empty for someone who has no name. */
+export function fullName({ name, given_name, family_name }: Schemas['User']): string {
+  return name ?? [given_name, family_name].filter(Boolean).join(' ');
 }

@@ -3,7 +3,9 @@ import { useDebouncedValue } from '@mantine/hooks';
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import { useState, type ReactNode } from 'react';
 import { api, data, type Schemas } from '../api/client';
+import { search } from '../api/names';
 import { findPeople } from '../api/people';
+import { fullName } from './format';
 import { TwoLines } from './values';
 
 const LIMIT = 10;
@@ -68,8 +70,9 @@ function labelOf({ title, detail }: Option): string {
   return detail ? `${title} (${detail})` : title;
 }
 
-function personOption({ id, username, email, name, given_name, family_name }: Schemas['User']): Option {
-  const title = name ?? ([given_name, family_name].filter(Boolean).join(' ') || username);
+function personOption(user: Schemas['User']): Option {
+  const { id, username, email } = user;
+  const title = fullName(user) || username;
   const others = [...new Set([email, username])].filter((text) => text && text !== title);
   return { value: id, title, detail: others.join(' · ') };
 }
@@ -87,7 +90,7 @@ function clientOption({ client_id, client_name }: Schemas['Client']): Option {
 
 const CLIENTS: Source = {
   kind: 'app',
-  find: async (q) => (await data(api.GET('/admin/v1/clients', searchFor(q)))).items.map(clientOption),
+  find: async (q) => (await data(api.GET('/admin/v1/clients', search(q, LIMIT)))).items.map(clientOption),
   read: async (client_id) =>
     clientOption(await data(api.GET('/admin/v1/clients/{client_id}', { params: { path: { client_id } } }))),
 };
@@ -98,25 +101,21 @@ function namedOption({ id, name }: { id: string; name: string }): Option {
 
 const ROLES: Source = {
   kind: 'role',
-  find: async (q) => (await data(api.GET('/admin/v1/roles', searchFor(q)))).items.map(namedOption),
+  find: async (q) => (await data(api.GET('/admin/v1/roles', search(q, LIMIT)))).items.map(namedOption),
   read: (name) => Promise.resolve({ value: name, title: name }),
 };
 
 const GROUPS: Source = {
   kind: 'group',
-  find: async (q) => (await data(api.GET('/admin/v1/groups', searchFor(q)))).items.map(namedOption),
+  find: async (q) => (await data(api.GET('/admin/v1/groups', search(q, LIMIT)))).items.map(namedOption),
   read: async (id) => namedOption(await data(api.GET('/admin/v1/groups/{id}', { params: { path: { id } } }))),
 };
 
 const CONNECTIONS: Source = {
   kind: 'source',
-  find: async (q) => (await data(api.GET('/admin/v1/connections', searchFor(q)))).items.map(namedOption),
+  find: async (q) => (await data(api.GET('/admin/v1/connections', search(q, LIMIT)))).items.map(namedOption),
   read: async (id) => namedOption(await data(api.GET('/admin/v1/connections/{id}', { params: { path: { id } } }))),
 };
-
-function searchFor(q: string): { params: { query: { q: string; limit: number } } } {
-  return { params: { query: { q, limit: LIMIT } } };
-}
 
 export function UserPicker(props: Props): ReactNode {
   return <Picker {...props} {...USERS} />;

@@ -47,6 +47,10 @@ export function isAdminRole(name: string): boolean {
   return name.toLowerCase().startsWith(ADMIN_ROLE_PREFIX);
 }
 
+export function holdsAdminRole({ roles }: { roles: string[] }): boolean {
+  return roles.some(isAdminRole);
+}
+
 export function isAdminScope(name: string): boolean {
   return name === 'admin' || name.startsWith('admin:');
 }

@@ -5,7 +5,7 @@ import { insertMany } from '../../platform/database/insert-many.js';
 import { Conflict, InvalidInput } from '../../platform/errors.js';
 import { Events } from '../../platform/events/events.js';
 import { parseInput, parsePatch } from '../../platform/input/parse.js';
-import { isAdminRole } from '../apis/built-in.js';
+import { holdsAdminRole } from '../apis/built-in.js';
 import { keysOf } from '../users/addresses.js';
 import type { Person } from '../users/person.js';
 import { UserInput } from '../users/user-input.js';
@@ -31,10 +31,6 @@ export interface Outcome {
 }
 
 const OF_AN_ADMIN = 'is left as it is, because this person is an admin here';
-
-export function holdsAdminRole({ roles }: { roles: string[] }): boolean {
-  return roles.some(isAdminRole);
-}
 
 /**
  * The one way in which a directory, a provider or a SCIM client changes a person. Whether they are active and which

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Mailer } from '../../platform/mail/mailer.js';
 import type { Actor } from '../../platform/request-context.js';
+import { holdsAdminRole } from '../apis/built-in.js';
 import { AuditSearch } from '../audit/audit-search.js';
 import type { RefusalRecord } from '../audit/refusal.entity.js';
 import { Refusals } from '../audit/refusals.js';
@@ -13,7 +14,6 @@ import type { Connection } from '../federation/connection.entity.js';
 import { Connections } from '../federation/connections.js';
 import { Identities } from '../federation/identities.js';
 import type { Identity } from '../federation/identity.entity.js';
-import { holdsAdminRole } from '../federation/sourced-people.js';
 import { domainOf } from '../users/addresses.js';
 import type { Person } from '../users/person.js';
 import { UserDisabled } from '../users/user-events.js';

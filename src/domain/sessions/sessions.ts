@@ -69,14 +69,10 @@ export class Sessions implements OnModuleInit {
     return { session, person };
   }
 
-  /** Those that are active, and those of `ids` that have run out. */
-  async activeOr(user_id: string, ids: Set<string | null>): Promise<Session[]> {
+  /** @param also The ids of those to give even if they have run out. */
+  async activeOf(user_id: string, also: Set<string | null> = new Set()): Promise<Session[]> {
     const all = await this.rows.find({ user_id }, { order: { last_seen_at: 'DESC' } });
-    return all.filter(({ id, active_until }) => active_until > this.clock.now() || ids.has(id));
-  }
-
-  activeOf(user_id: string): Promise<Session[]> {
-    return this.rows.find({ user_id, active_until: MoreThan(this.clock.now()) }, { order: { last_seen_at: 'DESC' } });
+    return all.filter(({ id, active_until }) => active_until > this.clock.now() || also.has(id));
   }
 
   /**

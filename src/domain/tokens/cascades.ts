@@ -3,7 +3,7 @@ import { Clock } from '../../platform/clock.js';
 import { Events } from '../../platform/events/events.js';
 import { splitWords } from '../../platform/parameters.js';
 import { Apis } from '../apis/apis.js';
-import { isAdminRole, isAdminScope } from '../apis/built-in.js';
+import { holdsAdminRole, isAdminScope } from '../apis/built-in.js';
 import { ClientRevoked } from '../clients/client-events.js';
 import { ConsentGiven, ConsentWithdrawn } from '../consent/consent-events.js';
 import { Consents, declinesOffline } from '../consent/consents.js';
@@ -45,8 +45,8 @@ export class Cascades implements OnModuleInit {
       ),
     );
     events.on(UserUpdated, ({ user_id }) => this.reviewAdmins({ user_id }));
-    events.on(GroupUpdated, async ({ before }) => before.roles.some(isAdminRole) && this.reviewAdmins({}));
-    events.on(GroupDeleted, async ({ before }) => before.roles.some(isAdminRole) && this.reviewAdmins({}));
+    events.on(GroupUpdated, async ({ before }) => holdsAdminRole(before) && this.reviewAdmins({}));
+    events.on(GroupDeleted, async ({ before }) => holdsAdminRole(before) && this.reviewAdmins({}));
   }
 
   /** The consents are asked too, since release 0.1.0 did not mark the authorizations of those that decline. */

@@ -1,6 +1,6 @@
 import { OAuthError } from '../../platform/oauth-error.js';
 import { requestContext } from '../../platform/request-context.js';
-import { isAdminRole } from '../apis/built-in.js';
+import { holdsAdminRole } from '../apis/built-in.js';
 import type { Person } from './person.js';
 
 /** Holds the rest of this request to the help desk's limits. */
@@ -13,8 +13,8 @@ export function actsAsHelpDesk(): boolean {
 }
 
 /** Whoever can reset a person can become them, so the help desk never reaches someone with power over this server. */
-export function isWithinHelpDeskReach({ roles }: Person): boolean {
-  return !roles.some(isAdminRole);
+export function isWithinHelpDeskReach(person: Person): boolean {
+  return !holdsAdminRole(person);
 }
 
 export function beyondHelpDesk(description: string): OAuthError {

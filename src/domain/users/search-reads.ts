@@ -3,7 +3,7 @@ import { countUpTo } from '../../platform/database/counting.js';
 import { Database } from '../../platform/database/database.js';
 import { compareText, pastAllWith } from '../../platform/database/paging.js';
 import type { Place } from '../../platform/database/searching.js';
-import type { Statement } from '../../platform/database/statements.js';
+import { indexHint, type Statement } from '../../platform/database/statements.js';
 import type { Naming, PeopleSet } from './people-filters.js';
 import { isUnique, KEYS, type Searched, type Wanted } from './search-order.js';
 
@@ -50,7 +50,7 @@ export class SearchReads {
     const otherTerms = key ? [] : wanted.leads.filter((term) => term !== prefix).map(withWord);
     const [table, text, id] = key ? ['users', key, 'id'] : ['user_words', 'word', 'user_id'];
     const [fits, fitValues] = this.inAll([...otherTerms, ...sets], `entry.${id}`);
-    const hint = isUnique(index) ? '' : this.hint(`${table}_${text}_${id}`);
+    const hint = isUnique(index) ? '' : indexHint(`${table}_${text}_${id}`, this.database.isSqlite);
     const [range, bounds] = this.rangeOf(text, isUnique(index) ? undefined : id, prefix, after);
     return this.database.select(
       `SELECT ${text} AS text, ${id} AS id, ${fits} AS fits FROM ${table} entry ${hint}
@@ -73,15 +73,12 @@ export class SearchReads {
   private inAll(sets: PeopleSet[], id: string): Statement {
     const isIn = ({ table, column, where }: Naming): string => {
       // Left to itself, MySQL may go through everyone who has a word to see whether one person does.
-      const hint = table === 'user_words' && !this.database.isSqlite ? this.hint('PRIMARY') : '';
+      const hint =
+        table === 'user_words' && !this.database.isSqlite ? indexHint('PRIMARY', this.database.isSqlite) : '';
       return `(SELECT 1 FROM ${table} ${hint} WHERE ${column} = ${id} AND ${where} LIMIT 1) IS NOT NULL`;
     };
     const tests = sets.map((set) => `(${set.map(isIn).join(' OR ')})`);
     return [`(${tests.join(' AND ') || '1'})`, sets.flat().flatMap(({ values }) => values)];
-  }
-
-  private hint(index: string): string {
-    return this.database.isSqlite ? `INDEXED BY ${index}` : `FORCE INDEX (${index})`;
   }
 }
 

@@ -27,10 +27,10 @@ export class WordIndex implements OnModuleInit {
   ) {}
 
   onModuleInit(): void {
-    // A migration begins it.
-    this.tasks.define<Progress>('user_words', (progress) => this.repairNext(progress));
+    // A migration begins it too.
+    const begin = this.tasks.define<Progress>('user_words', (progress) => this.repairNext(progress));
     // SQLite has had no old nodes beside it, and its start would wait for this.
-    if (!this.database.isSqlite) this.upgrade.onFinish(() => this.repairAll());
+    if (!this.database.isSqlite) this.upgrade.onFinish(() => begin([{ after: '' }]));
   }
 
   /** Even a newcomer may have words to replace: those of someone with their id, whom an old node deleted. */
@@ -45,16 +45,6 @@ export class WordIndex implements OnModuleInit {
 
   async remove(ids: string[]): Promise<void> {
     if (ids.length > 0) await this.rows.delete({ user_id: In(ids) });
-  }
-
-  private repairAll(): Promise<void> {
-    return this.database.series(async () => {
-      let left: Progress | undefined = { after: '' };
-      while (left) {
-        const from: Progress = left;
-        left = await this.database.transaction(() => this.repairNext(from));
-      }
-    });
   }
 
   /** Compares without locks, and holds only those whose words are wrong. */

@@ -22,7 +22,7 @@ export class SessionsController {
   @Get()
   async list(@Visiting() visit: Visit, @Caller() who: SignedInPerson): Promise<string> {
     const user_id = who.person.id;
-    const sessions = await this.sessions.activeOr(user_id, await this.authorizations.sessionIdsOf(user_id));
+    const sessions = await this.sessions.activeOf(user_id, await this.authorizations.sessionIdsOf(user_id));
     const signIns = await this.audit.list({ limit: 10 }, { user_id, types: [SignedIn.name, SignInFailed.name] });
     return visit.show(<SessionsPage who={who} sessions={sessions} signIns={signIns.items} />);
   }

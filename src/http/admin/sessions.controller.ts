@@ -36,7 +36,7 @@ export class SessionsController {
   @ListsPeople('', 'List the browsers that a person is signed in on', SessionView)
   async list(@Param('id') id: string, @Queried() query: ListQuery): Promise<Page<SessionView>> {
     await this.users.get(id);
-    const all = await this.sessions.activeOr(id, await this.authorizations.sessionIdsOf(id));
+    const all = await this.sessions.activeOf(id, await this.authorizations.sessionIdsOf(id));
     const sessions = all.filter((one) => matches(query, one.id, one.address));
     return mapPage(
       pageOf(sessions, query, (one) => one.id),

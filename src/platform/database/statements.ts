@@ -123,8 +123,12 @@ export class Statements<Row extends ObjectLiteral> {
   /** By the name that `createTable` gave the index. */
   private hint(index: string[]): string {
     const name = [this.layout.table.replaceAll('`', ''), ...index].join('_');
-    return this.isSqlite ? `INDEXED BY ${name}` : `FORCE INDEX (${name})`;
+    return indexHint(name, this.isSqlite);
   }
+}
+
+export function indexHint(name: string, isSqlite: boolean): string {
+  return isSqlite ? `INDEXED BY ${name}` : `FORCE INDEX (${name})`;
 }
 
 export function changedColumns(changes: ObjectLiteral): string[] {

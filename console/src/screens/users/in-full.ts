@@ -1,7 +1,8 @@
 import type { Schemas } from '../../api/client';
+import { fullName } from '../../ui/format';
 
 /** For the moment at which the help desk checks who is calling. */
-export function inFull({ name, given_name, family_name, username }: Schemas['User']): string {
-  const full = name ?? [given_name, family_name].filter(Boolean).join(' ');
-  return full ? `${full} (${username})` : username;
+export function inFull(user: Schemas['User']): string {
+  const full = fullName(user);
+  return full ? `${full} (${user.username})` : user.username;
 }

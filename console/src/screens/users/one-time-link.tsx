@@ -10,7 +10,8 @@ import { announce, Opener } from '../../ui/confirm';
 import { Dialog } from '../../ui/dialog';
 import { ShownOnce } from '../../ui/shown-once';
 import { Time } from '../../ui/values';
-import type { Owner } from './owner';
+import { ownerIn } from './owner';
+import type { Person } from './person';
 import { inFull } from './in-full';
 
 type Input = Schemas['LinkInput'];
@@ -23,24 +24,20 @@ const purposes = choice<Input['purpose']>({
 
 const verification = choice({ email_verification: 'Verify their address' });
 
-interface Props {
-  user: Schemas['User'];
-  owner?: Owner;
-  status: Schemas['SignInStatus'];
-}
-
 /** Someone who signs in elsewhere has no password to set, so at most their address is left to verify. */
-export function OneTimeLink({ user, owner, status }: Props): ReactNode {
+export function OneTimeLink({ user, status }: Person): ReactNode {
+  const owner = ownerIn(status);
   if (owner?.signsIn && (!user.email || user.email_verified || owner.fields.includes('email_verified'))) return null;
   return (
     <Opener label="One-time link" needs="reset">
-      {(close) => <LinkDialog user={user} owner={owner} status={status} close={close} />}
+      {(close) => <LinkDialog user={user} status={status} close={close} />}
     </Opener>
   );
 }
 
-function LinkDialog({ user, owner, status, close }: Props & { close: () => void }): ReactNode {
+function LinkDialog({ user, status, close }: Person & { close: () => void }): ReactNode {
   const { id, email } = user;
+  const owner = ownerIn(status);
   const [link, setLink] = useState<Schemas['Link']>();
   const isAdmin = useMay('write');
   if (link?.url) {

@@ -5,7 +5,6 @@ import { useMay } from '../../session/admin';
 import { Confirm } from '../../ui/confirm';
 import { Quiet } from '../../ui/values';
 import { OneTimeLink } from './one-time-link';
-import { ownerIn } from './owner';
 import { useMayHelp, type Person } from './person';
 import { SignOutEverywhere } from './sessions';
 import { inFull } from './in-full';
@@ -34,7 +33,7 @@ export function Remedies({ user, status }: Person): ReactNode {
           Their wrong passwords and codes are forgotten. If someone else was guessing, that one can try again too.
         </Confirm>
       )}
-      {mayReset && enabled && <OneTimeLink user={user} owner={ownerIn(status)} status={status} />}
+      {mayReset && enabled && <OneTimeLink user={user} status={status} />}
       {mayReset && status.has_password && !status.must_change_password && (
         <Confirm
           needs="reset"

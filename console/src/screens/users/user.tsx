@@ -83,9 +83,7 @@ function PersonScreen({ etag, ...person }: Person & { etag: string | undefined }
       actions={
         <>
           {/* That tab has it among its remedies. */}
-          {mayWrite && user.enabled && tab !== 'sign-in' && (
-            <OneTimeLink user={user} owner={owner} status={person.status} />
-          )}
+          {mayWrite && user.enabled && tab !== 'sign-in' && <OneTimeLink {...person} />}
           <EndAllAccess user={user} />
         </>
       }

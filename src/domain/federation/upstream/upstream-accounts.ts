@@ -3,6 +3,7 @@ import { Clock } from '../../../platform/clock.js';
 import { sha256 } from '../../../platform/crypto/secrets.js';
 import { Database } from '../../../platform/database/database.js';
 import { InvalidInput } from '../../../platform/errors.js';
+import { holdsAdminRole } from '../../apis/built-in.js';
 import { domainOf, keysOf } from '../../users/addresses.js';
 import type { Person } from '../../users/person.js';
 import type { User } from '../../users/user.entity.js';
@@ -14,7 +15,7 @@ import { isOutsideDomains } from '../own-domains.js';
 import { Ownership } from '../ownership.js';
 import type { Counterparts, Report } from '../report.js';
 import { SourcedGroups } from '../sourced-groups.js';
-import { holdsAdminRole, SourcedPeople } from '../sourced-people.js';
+import { SourcedPeople } from '../sourced-people.js';
 import type { Arrival } from './arrival.js';
 import type { Provider } from './provider-client.js';
 import { UpstreamFailure } from './upstream-failure.js';
@@ -153,7 +154,11 @@ function isVouchedFor({ settings, trust_email }: Provider, { fields, emailVerifi
 }
 
 function sharedLogin({ fields: { email, username } }: Report, user: User): string {
-  return email && keysOf(email).some((key) => key === user.email_key || key === user.username_key) ? email : username;
+  return email && isLoginOf(user, email) ? email : username;
+}
+
+function isLoginOf({ email_key, username_key }: User, login: string): boolean {
+  return keysOf(login).some((key) => key === email_key || key === username_key);
 }
 
 export function namesIn({ report, lastingId }: Arrival): Names {
@@ -166,9 +171,7 @@ export function namesIn({ report, lastingId }: Arrival): Names {
  */
 function mayBeSomeoneElse(provider: Provider, { fields: { email, username } }: Report, namesake: User): boolean {
   const addresses = [email ?? '', username].filter((login) => domainOf(login) !== '');
-  const shared = addresses.filter((one) =>
-    keysOf(one).some((key) => key === namesake.email_key || key === namesake.username_key),
-  );
+  const shared = addresses.filter((one) => isLoginOf(namesake, one));
   if (namesake.enabled) return shared.every((one) => isOutsideDomains(provider, one));
   return shared.length === 0 && addresses.length > 0 && namesake.email !== null;
 }

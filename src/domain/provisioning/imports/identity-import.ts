@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { Database } from '../../../platform/database/database.js';
 import { InvalidInput } from '../../../platform/errors.js';
+import { holdsAdminRole } from '../../apis/built-in.js';
 import type { Connection } from '../../federation/connection.entity.js';
 import { Connections } from '../../federation/connections.js';
 import { Identities } from '../../federation/identities.js';
-import { holdsAdminRole } from '../../federation/sourced-people.js';
 import { keysOf } from '../../users/addresses.js';
 import { Users } from '../../users/users.js';
 import { attempt } from '../attempt.js';

@@ -6,7 +6,7 @@ import { Conflict } from '../../../platform/errors.js';
 import { parseInput } from '../../../platform/input/parse.js';
 import { currentActor } from '../../../platform/request-context.js';
 import { Upgrade } from '../../../platform/upgrade/upgrade.js';
-import { isAdminRole } from '../../apis/built-in.js';
+import { holdsAdminRole } from '../../apis/built-in.js';
 import { Factors } from '../../credentials/factors.js';
 import { parseForeignHash } from '../../credentials/foreign-hash.js';
 import { Passwords, type AcceptedPassword } from '../../credentials/passwords.js';
@@ -167,8 +167,7 @@ function profileOf({ password, password_hash, totp, require_verified_email, ...p
 }
 
 function assertNoAdmin(person: Person): void {
-  if (person.roles.some(isAdminRole))
-    throw new Conflict('roles', `${person.username} got a grantkeep: role during the import`);
+  if (holdsAdminRole(person)) throw new Conflict('roles', `${person.username} got a grantkeep: role during the import`);
 }
 
 function bringsNewKindOfHash({ equip, input }: Write): boolean {
