@@ -36,3 +36,9 @@ export function actAs(actor: Actor): void {
 export function currentActor(): Actor {
   return requestContext.getStore()?.actor ?? {};
 }
+
+/** For work that a request merely sets off. */
+export function asNobody<T>(work: () => T): T {
+  const context = requestContext.getStore();
+  return context ? requestContext.run({ ...context, actor: {} }, work) : work();
+}

@@ -3,6 +3,7 @@ import { DataSource, QueryFailedError } from 'typeorm';
 import { afterEach, beforeEach, expect, onTestFinished, test, vi } from 'vitest';
 import { Roles } from '../../src/domain/users/roles.js';
 import { Member } from '../../src/domain/organizations/organization.entity.js';
+import { Membership } from '../../src/domain/users/group.entity.js';
 import { expiryOf } from '../../src/platform/database/columns.js';
 import { TRANSACTION_LIMIT_MS } from '../../src/platform/database/repositories/held-transaction.js';
 import { Unavailable } from '../../src/platform/errors.js';
@@ -230,7 +231,7 @@ test('a table is purged because its entity says so, not because it has an expire
   expect(await names()).toEqual(['lapsed']);
   const tables = (has) => server.entities.filter(has).map(({ tableName }) => tableName);
   // The end of a membership is an event, so a job of its own removes it.
-  const kept = [Account, Member];
+  const kept = [Account, Member, Membership];
   expect(tables(expiryOf)).toEqual(
     tables((entity) => !kept.includes(entity.target) && entity.findColumnWithDatabaseName('expires_at')),
   );

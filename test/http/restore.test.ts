@@ -52,10 +52,10 @@ describe.skipIf(inject('mysqlUrl') && !program('mariadb-dump'))('a restore by th
   const poll = ({ device_code }) => server.token(client, { grant_type: DEVICE_GRANT, device_code });
 
   beforeAll(async () => {
-    api = await server.createApi(['read']);
+    api = await server.createApi(['read', 'write']);
     await server.createApi(['peek'], { token_format: 'opaque' });
     client = await server.createClient({
-      scope: 'openid read peek',
+      scope: 'openid roles read peek',
       grant_types: ['authorization_code', 'refresh_token', 'password', 'client_credentials', DEVICE_GRANT],
       refresh_grace: 0,
       allow_external: true,
@@ -64,6 +64,8 @@ describe.skipIf(inject('mysqlUrl') && !program('mariadb-dump'))('a restore by th
     [user, leaver] = [await server.createUser({ name: 'Zoë 张 🦉' }), await server.createUser()];
     acme = await createOrganization(server);
     buyer = await createManagedUser(server, acme, { roles: ['buyer'] });
+    await server.create('/roles', { name: 'reader' });
+    await server.admin.patch(`/users/${buyer.id}`, { roles: ['reader'] });
     const browser = await signedInBrowser(server, user);
     const pushed = { response_type: 'code', redirect_uri: CALLBACK, scope: 'read' };
     old = {
@@ -91,6 +93,9 @@ describe.skipIf(inject('mysqlUrl') && !program('mariadb-dump'))('a restore by th
     await server.passwordTokens(client, buyer, { scope: 'read' });
     await addMember(server, acme, buyer, { roles: [] });
     await changeOrganization(server, acme, { enabled: false });
+    await server.admin.patch(`/users/${buyer.id}`, { roles: [] });
+    await server.admin.delete('/roles/reader');
+    await server.admin.patch(`/apis/${api.id}`, { scopes: [{ name: 'read' }] });
     const newcomer = await server.createClient({ scope: 'read' });
     lost = (await server.tokens(newcomer, { ...OWN, scope: 'read' })).access_token;
     await server.drainOutbox();
@@ -181,7 +186,7 @@ describe.skipIf(inject('mysqlUrl') && !program('mariadb-dump'))('a restore by th
   });
 
   test('a follower takes new tokens, though it remembers the generations that died after the backup', async () => {
-    const { access_token } = await server.passwordTokens(client, buyer, { scope: 'read' });
+    const { access_token } = await server.passwordTokens(client, buyer, { scope: 'roles read' });
     await eventually(async () => expect(await verdict(verifier, access_token)).toBe('accepted'));
   });
 

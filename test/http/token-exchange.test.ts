@@ -45,7 +45,7 @@ describe('token exchange', () => {
     const claims = decodeJwt(answer.access_token);
     expect(claims).toMatchObject({ sub: user.id, aud: billing.identifier, client_id: service.client_id, amr: ['pwd'] });
     expect(claims.act).toEqual({ sub: service.client_id });
-    expect(claims.rev).toEqual([claims.jti, expect.any(String), ...parent.rev]);
+    expect([claims.rev[0], ...claims.rev.slice(-parent.rev.length)]).toEqual([claims.jti, ...parent.rev]);
   });
 
   test('the target is picked by resource, by audience or by scope, and never guessed', async () => {

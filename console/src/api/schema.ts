@@ -2403,6 +2403,13 @@ export interface components {
       /** @description False for a holder of a grantkeep: role. */
       help_desk_may_act: boolean;
     };
+    MembershipInput: {
+      /**
+       * Format: date-time
+       * @description When it ends. Without one it lasts, even if it had an end before.
+       */
+      expires_at?: string;
+    };
     Authorization: {
       id: string;
       user_id: string;
@@ -4722,6 +4729,11 @@ export interface components {
       }[];
       /** @description An import gave it, so a source takes it over once it decides this group. */
       imported: boolean;
+      /**
+       * Format: date-time
+       * @description When the admin’s word ends.
+       */
+      expires_at: string | null;
     };
     EventTypes: {
       /** @description Types such as user.disabled, and families such as user.*. */
@@ -5832,7 +5844,11 @@ export interface operations {
       };
       cookie?: never;
     };
-    requestBody?: never;
+    requestBody?: {
+      content: {
+        'application/json': components['schemas']['MembershipInput'];
+      };
+    };
     responses: {
       /** @description Done */
       204: {

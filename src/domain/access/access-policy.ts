@@ -80,7 +80,8 @@ export class AccessPolicy {
     if (earlier.id !== question.person.id) throw new Error('Another person was admitted.');
     const organizationId = earlier.organization?.id ?? null;
     const { access, denial } = await this.byOurRules(extend(question, { organizationId }));
-    return judgement(question.person, access, denial);
+    // It must be older than the groups that were read, and this one is.
+    return judgement(extend(question.person, { groupsGeneration: earlier.groupsGeneration }), access, denial);
   }
 
   /** Those that the person could open from their session, if need be after a further step. */

@@ -19,5 +19,7 @@ export class Api {
   @Text() signing_alg!: SigningAlgorithm;
   @Text() token_typ!: 'at+jwt' | 'JWT';
   @Json() introspection_clients!: string[];
+  /** Read it by `apiGeneration`. Release 0.1.0 leaves it null. */
+  @Text({ nullable: true }) generation!: string | null;
   @Integer() version!: number;
 }

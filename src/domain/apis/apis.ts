@@ -9,6 +9,7 @@ import { Conflict, found, InvalidInput } from '../../platform/errors.js';
 import { Events } from '../../platform/events/events.js';
 import { parsePatch, type MergePatch } from '../../platform/input/parse.js';
 import { ApiCreated, ApiDeleted, ApiUpdated } from './api-events.js';
+import { apiTakesAway } from './api-generation.js';
 import { ApiInput } from './api-input.js';
 import { Api } from './api.entity.js';
 import { ADMIN_API_ID, adminApi, IDENTITY_SCOPES, isAdminScope } from './built-in.js';
@@ -35,7 +36,7 @@ export class Apis {
 
   create(input: ApiInput): Promise<Api> {
     return this.write(async (catalog) => {
-      const api = complete(input, input.id ?? randomId(), 1);
+      const api = complete(input, input.id ?? randomId(), 1, randomId());
       if (catalog.withId(api.id)) throw new Conflict('id', 'is taken by another API');
       if (catalog.size > MAX_APIS) throw InvalidInput.of('body', `would be more than ${MAX_APIS} APIs`);
       this.assertFits(api, catalog);
@@ -49,10 +50,11 @@ export class Apis {
   update(id: string, patch: MergePatch<ApiInput>, expectedVersion?: number): Promise<Api> {
     return this.write(async (catalog) => {
       const before = editable(catalog, id, expectedVersion);
-      const { version, ...current } = before;
+      const { version, generation, ...current } = before;
       const input = parsePatch(ApiInput, current, patch);
       if (input.id !== id) throw InvalidInput.of('id', 'cannot be changed');
-      const after = complete(input, id, version + 1);
+      const after = complete(input, id, version + 1, generation);
+      if (apiTakesAway(before, after)) after.generation = randomId();
       this.assertFits(after, catalog);
       await this.rows.update({ id }, after);
       this.copy.amend((copy) => copy.put(after));
@@ -67,6 +69,14 @@ export class Apis {
       await this.rows.delete({ id });
       this.copy.amend((copy) => copy.remove(id));
       await this.events.publish(ApiDeleted, { before });
+    });
+  }
+
+  /** For after a restore: services may hold the restored generations to be dead. */
+  renewGenerations(): Promise<void> {
+    return this.database.transaction(async () => {
+      await this.cache.changing();
+      for (const { id } of await this.rows.find({})) await this.rows.update({ id }, { generation: randomId() });
     });
   }
 
@@ -112,7 +122,7 @@ function editable(catalog: Catalog, id: string, expectedVersion: number | undefi
   return api;
 }
 
-function complete(input: ApiInput, id: string, version: number): Api {
+function complete(input: ApiInput, id: string, version: number, generation: string | null): Api {
   return {
     id,
     identifier: input.identifier,
@@ -122,6 +132,7 @@ function complete(input: ApiInput, id: string, version: number): Api {
     signing_alg: input.signing_alg ?? 'ES256',
     token_typ: input.token_typ ?? 'at+jwt',
     introspection_clients: input.introspection_clients ?? [],
+    generation,
     version,
   };
 }

@@ -39,6 +39,7 @@ export function adminApi(issuer: Issuer): Api {
     signing_alg: 'ES256',
     token_typ: 'at+jwt',
     introspection_clients: [],
+    generation: null,
     version: 1,
   };
 }

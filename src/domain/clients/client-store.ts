@@ -8,8 +8,9 @@ import { assertVersion } from '../../platform/database/versions.js';
 import { WorkingCopy } from '../../platform/database/working-copy.js';
 import { found } from '../../platform/errors.js';
 import { Multimap } from '../../platform/multimap.js';
+import { lossId } from './client-losses.js';
+import { ClientRow, type ClientLoss, type Registration, type StoredClient } from './client.entity.js';
 import { toClient, type Client } from './client.js';
-import { ClientRow, type Registration, type StoredClient } from './client.entity.js';
 import { mentionsIn, type Mention } from './mentions.js';
 
 /** The clients table, behind the cache that every request reads. */
@@ -82,6 +83,14 @@ export class ClientStore {
     await this.rows.update({ client_id: row.client_id }, row);
     this.amendMentions(row.client_id, client.registration, row.registration);
     return toClient(row);
+  }
+
+  /** Only inside `edit`. Gives the ids that the losses have ended. `save` leaves the counts alone. */
+  async countLosses(client_id: string, kinds: ClientLoss[]): Promise<string[]> {
+    const client = (await this.rows.findOne({ client_id }))!;
+    const raised = Object.fromEntries(kinds.map((kind) => [kind, (client.losses?.[kind] ?? 0) + 1]));
+    await this.rows.update({ client_id }, { losses: { ...client.losses, ...raised } });
+    return kinds.map((kind) => lossId(client, kind));
   }
 
   /** Only inside `edit`. */

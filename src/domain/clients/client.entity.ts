@@ -4,6 +4,9 @@ import type { ClientInput } from './client-input.js';
 
 export type Registration = Omit<ClientInput, 'client_id' | 'client_secret'>;
 
+/** A scope, some of the people whom it admitted, a role of its own, or an exchange that it could make. */
+export type ClientLoss = 'scope' | 'people' | 'role' | 'exchange';
+
 export interface StoredSecret {
   id: string;
   hash: string;
@@ -22,6 +25,8 @@ export class ClientRow {
   @Json() secrets!: StoredSecret[];
   /** Carried by every token of the client. Replacing it kills them all in one write. */
   @Text() generation!: string;
+  /** How often it has lost each kind of thing. In its own row, so that no node mints by old terms and a new count. */
+  @Json({ nullable: true }) losses?: Partial<Record<ClientLoss, number>> | null;
   @Integer() version!: number;
   @Integer() created_at!: number;
 }

@@ -15,11 +15,12 @@ import { isAdminRole } from '../apis/built-in.js';
 import { assertMayAdmit, losesExternalPeople, losesOrganizations } from './admission.js';
 import { ClientCreated, ClientDeleted, ClientRevoked, ClientSecretAdded, ClientUpdated } from './client-events.js';
 import { ClientInput, TOKEN_EXCHANGE, type GrantType } from './client-input.js';
+import { lossesBetween } from './client-losses.js';
 import { assertCoherent } from './client-rules.js';
 import { ClientSecrets, type NewSecret } from './client-secrets.js';
 import { ClientStore } from './client-store.js';
 import type { Registration } from './client.entity.js';
-import { toClient, usesSecret, type Client } from './client.js';
+import { settingsOf, toClient, usesSecret, type Client } from './client.js';
 import { rulesAfter } from './exchange-rule.js';
 import { GrantTypes } from './grant-types.js';
 import type { Mention } from './mentions.js';
@@ -114,6 +115,12 @@ export class Clients implements OnModuleInit {
       const reason = whyTokensMustDie(before, after);
       return { client: reason ? await this.replaceGeneration(after, reason) : after, secret: secret?.clear };
     });
+  }
+
+  /** For a handler of `ClientUpdated`. Gives the ids that its access tokens carried for what it has lost. */
+  async countLosses(clientId: string, before: Registration, after: Registration): Promise<string[]> {
+    const kinds = lossesBetween(settingsOf(clientId, before), settingsOf(clientId, after));
+    return kinds.length === 0 ? [] : this.store.countLosses(clientId, kinds);
   }
 
   /** Ends every token of the client, in one write however many there are. */

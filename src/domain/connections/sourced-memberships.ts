@@ -4,6 +4,7 @@ import { Database } from '../../platform/database/database.js';
 import { insertMany } from '../../platform/database/insert-many.js';
 import { Events } from '../../platform/events/events.js';
 import { Upgrade } from '../../platform/upgrade/upgrade.js';
+import { MembershipEnds } from '../users/membership-ends.js';
 import type { Person } from '../users/person.js';
 import { GroupDeleted, UserDeleted } from '../users/user-events.js';
 import { Users } from '../users/users.js';
@@ -25,6 +26,7 @@ export class SourcedMemberships implements OnModuleInit {
   constructor(
     private readonly database: Database,
     private readonly users: Users,
+    private readonly ends: MembershipEnds,
     private readonly identities: Identities,
     private readonly connections: Connections,
     private readonly groups: SourcedGroups,
@@ -34,6 +36,7 @@ export class SourcedMemberships implements OnModuleInit {
 
   onModuleInit(): void {
     const { events, rows } = this;
+    this.ends.defineSourced(async (id) => (await this.recordedFor(id)).map(({ group_id }) => group_id));
     events.on(UserDeleted, ({ user_id }) => rows.delete({ user_id }));
     events.on(GroupDeleted, ({ before }) => rows.delete({ group_id: before.id }));
     // The memberships stay, and become ours.

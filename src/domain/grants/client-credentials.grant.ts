@@ -5,7 +5,7 @@ import type { Parameters } from '../../platform/parameters.js';
 import { OrganizationRules, rolesWithin } from '../access/organization-access.js';
 import { Apis } from '../apis/apis.js';
 import type { Catalog } from '../apis/catalog.js';
-import { ClaimSources, withAdded } from '../claims/claim-sources.js';
+import { ClaimSources } from '../claims/claim-sources.js';
 import { knowsOrganizations } from '../clients/admission.js';
 import type { AuthenticatedClient } from '../clients/client.js';
 import { ownClaims } from '../clients/mapped-claims.js';
@@ -51,12 +51,14 @@ export class ClientCredentialsGrant implements Grant {
     const claims = scopes.includes('roles') ? extend({ roles }, ownClaims(client, roles)) : ownClaims(client, roles);
     return await this.accessTokens.mint({
       client,
-      holder: { client_id: client.client_id, organization },
+      holder: { service: client, organization },
       audience,
       expiry: this.accessTokens.expiryFor(client),
       diesWith: [],
       jkt: request.jkt,
-      claims: withAdded(claims, added, 'access_token'),
+      claims,
+      added,
+      isExchanged: false,
     });
   }
 }

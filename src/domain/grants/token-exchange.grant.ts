@@ -2,11 +2,11 @@ import { Injectable } from '@nestjs/common';
 import { SECOND } from '../../platform/clock.js';
 import type { Parameters } from '../../platform/parameters.js';
 import { AccessDenied } from '../access/access-denied.js';
-import { AccessPolicy, type AdmittedPerson } from '../access/access-policy.js';
+import { AccessPolicy } from '../access/access-policy.js';
 import { SECOND_FACTOR_REQUIRED } from '../access/access-rules.js';
-import { OrganizationRules, rolesWithin, type OrganizationAccess } from '../access/organization-access.js';
+import { OrganizationRules, rolesWithin } from '../access/organization-access.js';
 import { Apis } from '../apis/apis.js';
-import { ClaimSources, withAdded } from '../claims/claim-sources.js';
+import { ClaimSources } from '../claims/claim-sources.js';
 import { personClaims } from '../claims/person-claims.js';
 import { servesOrganization } from '../clients/admission.js';
 import { TOKEN_EXCHANGE } from '../clients/client-input.js';
@@ -15,6 +15,7 @@ import { Clients } from '../clients/clients.js';
 import { authorizationIdOf, organizationOf, type AccessClaims } from '../tokens/access-claims.js';
 import { AccessTokens, MAX_TOKEN_LENGTH, type TokenResponse } from '../tokens/access-tokens.js';
 import { Authorizations } from '../tokens/authorizations.js';
+import type { Holder } from '../tokens/token-dependencies.js';
 import { assertSameOrganization, type TokenRequest } from '../tokens/token-issuer.js';
 import { Users } from '../users/users.js';
 import { assertBindingKept, assertRoomForActor, exchangedScopes, pickRoute, unacceptable } from './exchange-policy.js';
@@ -22,13 +23,13 @@ import type { Grant } from './grant.js';
 import { organizationOfService } from './requested-organization.js';
 
 const ACCESS_TOKEN = 'urn:ietf:params:oauth:token-type:access_token';
+const NOT_LIVE = 'subject_token is not a live access token of this server.';
 
 /** The person or service that a subject token stands for, as they are now. */
-interface Holder {
-  person?: AdmittedPerson;
-  organization: OrganizationAccess | undefined;
+interface Subject {
+  holder: Holder;
   roles: string[];
-  claimsFor(scopes: string[]): Record<string, unknown>;
+  claimsFor: (scopes: string[]) => Record<string, unknown>;
 }
 
 /** RFC 8693. It writes nothing: the new token carries every id that can kill its parent, and ends no later. */
@@ -54,13 +55,13 @@ export class TokenExchangeGrant implements Grant {
     const route = pickRoute(client, catalog, subject, { ...request, resources });
     assertBindingKept(route, subject, request.jkt);
     assertRoomForActor(subject);
-    const holder = await (authorizationIdOf(subject)
+    const { holder, roles, claimsFor } = await (authorizationIdOf(subject)
       ? this.personOf(subject, client)
       : this.serviceOf(subject, client));
     const { organization } = holder;
     assertSameOrganization(request, organization?.id ?? null);
-    const scopes = exchangedScopes(route, catalog, subject, holder.roles, request.scopes);
-    const { person } = holder;
+    const scopes = exchangedScopes(route, catalog, subject, roles, request.scopes);
+    const person = 'service' in holder ? undefined : holder;
     const added = await this.claimSources.ask({
       person,
       organization,
@@ -68,16 +69,17 @@ export class TokenExchangeGrant implements Grant {
       grantType: this.type,
       scopes,
     });
-    const claims = withAdded(holder.claimsFor(scopes), added, 'access_token');
     const response = await this.accessTokens.mint({
       client,
-      holder: person ?? { client_id: subject.sub, organization },
+      holder,
+      added,
+      isExchanged: true,
       audience: { apis: [route.target], scopes },
       expiry: this.accessTokens.expiryFor(client, subject.exp * SECOND),
       diesWith: subject.rev,
       jkt: request.jkt,
       // §4.1: the outermost actor is the present one.
-      claims: { ...claims, act: { sub: client.client_id, act: subject.act } },
+      claims: { ...claimsFor(scopes), act: { sub: client.client_id, act: subject.act } },
     });
     return { ...response, issued_token_type: ACCESS_TOKEN };
   }
@@ -85,13 +87,13 @@ export class TokenExchangeGrant implements Grant {
   private async subjectOf(token: string): Promise<AccessClaims> {
     const inspection = await this.accessTokens.inspect(token);
     if (inspection.active) return inspection.claims;
-    throw unacceptable('subject_token is not a live access token of this server.', inspection.reason);
+    throw unacceptable(NOT_LIVE, inspection.reason);
   }
 
-  private async personOf(subject: AccessClaims, client: AuthenticatedClient): Promise<Holder> {
+  private async personOf(subject: AccessClaims, client: AuthenticatedClient): Promise<Subject> {
     const { sub, auth_time, acr, amr = [] } = subject;
     const granted = await this.authorizations.find(authorizationIdOf(subject)!);
-    if (!granted) throw unacceptable('subject_token is not a live access token of this server.', 'authorization_ended');
+    if (!granted) throw unacceptable(NOT_LIVE, 'authorization_ended');
     const { signed_in_for: signedInFor, organization_id: organizationId } = granted;
     const addressOf = (): Promise<string | null> => Promise.resolve(granted.address);
     const found = await this.users.find(sub);
@@ -103,21 +105,25 @@ export class TokenExchangeGrant implements Grant {
       throw new AccessDenied('invalid_request', `The user may not use this client${lack}.`, denial, sub);
     }
     return {
-      person,
-      organization: person.organization,
+      holder: person,
       roles: person.roles,
       claimsFor: (scopes) => ({ ...personClaims(person, client, 'access_token', { scopes }), auth_time, acr, amr }),
     };
   }
 
-  private async serviceOf(subject: AccessClaims, actor: AuthenticatedClient): Promise<Holder> {
+  private async serviceOf(subject: AccessClaims, actor: AuthenticatedClient): Promise<Subject> {
     const service = await this.clients.find(subject.sub);
+    if (!service) throw unacceptable(NOT_LIVE, 'client_revoked');
     const id = organizationOf(subject)?.id ?? null;
-    const organization = service && (await organizationOfService(this.organizations, service, id));
+    const organization = await organizationOfService(this.organizations, service, id);
     if (organization ? !servesOrganization(actor, organization.id) : actor.require_organization)
       throw unacceptable('This client may not act for the organization of subject_token.', 'organization_not_allowed');
-    const roles = rolesWithin(organization, service?.roles ?? []);
-    return { organization, roles, claimsFor: (scopes) => (scopes.includes('roles') ? { roles } : {}) };
+    const roles = rolesWithin(organization, service.roles);
+    return {
+      holder: { service, organization },
+      roles,
+      claimsFor: (scopes) => (scopes.includes('roles') ? { roles } : {}),
+    };
   }
 }
 

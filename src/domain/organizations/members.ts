@@ -8,6 +8,7 @@ import { Database } from '../../platform/database/database.js';
 import type { Page, PageRequest } from '../../platform/database/paging.js';
 import { Conflict, found, InvalidInput } from '../../platform/errors.js';
 import { Events } from '../../platform/events/events.js';
+import { lacksAny } from '../../platform/lacks-any.js';
 import { Multimap } from '../../platform/multimap.js';
 import { currentActor } from '../../platform/request-context.js';
 import type { PeopleSet } from '../users/people-filters.js';
@@ -64,7 +65,7 @@ export class Members implements OnModuleInit {
     });
     events.on(OrganizationDeleted, ({ organization_id }) => this.rows.delete({ organization_id }));
     events.on(OrganizationUpdated, async ({ organization_id, before, after }) => {
-      if (before.assignable_roles.some((role) => !after.assignable_roles.includes(role)))
+      if (lacksAny(before.assignable_roles, after.assignable_roles))
         await this.keepOnly(organization_id, after.assignable_roles);
     });
   }
@@ -215,7 +216,7 @@ export function toMemberFields({ roles, admin, expires_at }: Member): MemberFiel
 
 function losesSomething(before: Member, after: Member): boolean {
   const endsSooner = (after.expires_at ?? Infinity) < (before.expires_at ?? Infinity);
-  return endsSooner || before.roles.some((role) => !after.roles.includes(role));
+  return endsSooner || lacksAny(before.roles, after.roles);
 }
 
 function membersNamed(organizationId: string): PeopleSet {

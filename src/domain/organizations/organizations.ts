@@ -9,6 +9,7 @@ import { assertVersion } from '../../platform/database/versions.js';
 import { Conflict, found, InvalidInput } from '../../platform/errors.js';
 import { Events } from '../../platform/events/events.js';
 import { parsePatch, type MergePatch } from '../../platform/input/parse.js';
+import { lacksAny } from '../../platform/lacks-any.js';
 import { Upgrade } from '../../platform/upgrade/upgrade.js';
 import { newGeneration } from './generations.js';
 import {
@@ -150,6 +151,6 @@ function takesAway(before: Organization, after: Organization): boolean {
     (before.enabled && !after.enabled) ||
     (after.require_mfa && !before.require_mfa) ||
     (after.require_sso && !before.require_sso) ||
-    before.assignable_roles.some((role) => !after.assignable_roles.includes(role))
+    lacksAny(before.assignable_roles, after.assignable_roles)
   );
 }

@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
 import { MasterKeyRotation } from '../../platform/crypto/master-key-rotation.js';
+import { ApisModule } from '../apis/apis.module.js';
 import { AuditModule } from '../audit/audit.module.js';
 import { ClientsModule } from '../clients/clients.module.js';
 import { ConnectionsModule } from '../connections/connections.module.js';
@@ -12,7 +13,16 @@ import { TotalRevocation } from './total-revocation.js';
 
 /** What commands do to the database directly. No server loads it. */
 @Module({
-  imports: [AuditModule, KeysModule, ClientsModule, UsersModule, CredentialsModule, ConnectionsModule, SessionsModule],
+  imports: [
+    AuditModule,
+    KeysModule,
+    ApisModule,
+    ClientsModule,
+    UsersModule,
+    CredentialsModule,
+    ConnectionsModule,
+    SessionsModule,
+  ],
   providers: [AdminRecovery, TotalRevocation, MasterKeyRotation],
 })
 export class RecoveryModule {}

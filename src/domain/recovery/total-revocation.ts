@@ -3,6 +3,7 @@ import { Clock } from '../../platform/clock.js';
 import { Database } from '../../platform/database/database.js';
 import { readAll } from '../../platform/database/read-all.js';
 import { Events } from '../../platform/events/events.js';
+import { Apis } from '../apis/apis.js';
 import { AuditSearch } from '../audit/audit-search.js';
 import { Clients } from '../clients/clients.js';
 import { forgetWaitingRequests } from '../grants/forget-waiting-requests.js';
@@ -11,6 +12,7 @@ import { renewEveryOrganization } from '../organizations/generations.js';
 import { endEverySession } from '../sessions/end-every-session.js';
 import { Sessions } from '../sessions/sessions.js';
 import { beginNewEpoch } from '../tokens/new-epoch.js';
+import { EntitlementGenerations } from '../users/entitlement-generations.js';
 import { voidEveryProof } from '../users/void-every-proof.js';
 import { AllRevoked } from './recovery-events.js';
 
@@ -28,6 +30,8 @@ export class TotalRevocation {
     private readonly database: Database,
     private readonly keys: KeyRotation,
     private readonly clients: Clients,
+    private readonly apis: Apis,
+    private readonly generations: EntitlementGenerations,
     private readonly sessions: Sessions,
     private readonly audit: AuditSearch,
     private readonly events: Events,
@@ -50,6 +54,8 @@ export class TotalRevocation {
       this.clock.now(),
     );
     await renewEveryOrganization(database);
+    await this.apis.renewGenerations();
+    await this.generations.renewGroupsFrom(this.clock.now());
     const counts = { clients: 0, sessions };
     // Last, so that whatever an old session got meanwhile dies too. Any key may have been dropped after a backup.
     await this.keys.dropAll(async () => {

@@ -18,7 +18,7 @@ export interface AccessClaims {
   jti: string;
   client_id: string;
   scope?: string;
-  /** The ids that can kill it: its own, its client's generation, then any ancestors'. A person's ends with the authorization. */
+  /** The ids that can kill it: its own, its client's generation, those of what it stands on, then any ancestors'. A person's ends with the authorization. */
   rev: string[];
   auth_time?: number;
   acr?: string;

@@ -5,16 +5,17 @@ import { randomId, randomSecret, sha256 } from '../../platform/crypto/secrets.js
 import { Database } from '../../platform/database/database.js';
 import { extend } from '../../platform/extend.js';
 import { Usage } from '../../platform/usage/usage.js';
-import type { AdmittedPerson } from '../access/access-policy.js';
-import { organizationClaims, type OrganizationAccess } from '../access/organization-access.js';
+import { organizationClaims } from '../access/organization-access.js';
 import { Apis } from '../apis/apis.js';
 import { UsageCounts } from '../audit/usage-counts.js';
+import { withAdded } from '../claims/claim-sources.js';
 import type { Client } from '../clients/client.js';
 import { Clients } from '../clients/clients.js';
 import { KeyRing } from '../keys/key-ring.js';
 import { audiencesOf, authorizationIdOf, tokenTypeOf, type AccessClaims } from './access-claims.js';
 import type { Audience } from './audience.js';
 import { RevocationList } from './revocation-list.js';
+import { TokenDependencies, type TokenFacts } from './token-dependencies.js';
 import { assertIntrospectable, MAX_TOKEN_LENGTH, presentable } from './token-size.js';
 import { OpaqueToken } from './token.entity.js';
 
@@ -22,11 +23,7 @@ export { MAX_TOKEN_LENGTH };
 
 const OPAQUE_PREFIX = 'gka_';
 
-export interface AccessTokenOrder {
-  client: Client;
-  /** Whom it stands for. */
-  holder: AdmittedPerson | { client_id: string; organization: OrganizationAccess | undefined };
-  audience: Audience;
+export interface AccessTokenOrder extends TokenFacts {
   /** In whole seconds, as from `expiryFor`. */
   expiry: number;
   /** The ids, beside its own and its client's, that it dies with. */
@@ -58,6 +55,7 @@ export class AccessTokens {
     private readonly database: Database,
     private readonly keys: KeyRing,
     private readonly revocations: RevocationList,
+    private readonly dependencies: TokenDependencies,
     private readonly clients: Clients,
     private readonly apis: Apis,
     private readonly usage: Usage,
@@ -71,30 +69,25 @@ export class AccessTokens {
   }
 
   /** There is no `nbf`: a service whose clock is a second behind would refuse a fresh token for it. */
-  async mint({
-    client,
-    holder,
-    audience,
-    expiry,
-    diesWith,
-    jkt,
-    claims: more,
-  }: AccessTokenOrder): Promise<TokenResponse> {
+  async mint(order: AccessTokenOrder): Promise<TokenResponse> {
+    const { client, holder, audience, expiry, diesWith, jkt } = order;
+    const more = withAdded(order.claims, order.added, 'access_token');
     const { apis, scopes } = audience;
     const jti = randomId();
     const { organization } = holder;
-    // An exchanged token has its parent's already.
-    const generations = organization?.generations.filter((id) => !diesWith.includes(id)) ?? [];
+    const { generations, notAfter } = this.dependencies.of(order);
+    // An exchanged token has some from its parent already.
+    const own = generations.filter((id) => !diesWith.includes(id));
     const claims: AccessClaims = extend(organization ? extend(more, organizationClaims(organization)!) : more, {
       iss: this.issuer.id,
-      sub: 'client_id' in holder ? holder.client_id : holder.id,
+      sub: 'service' in holder ? holder.service.client_id : holder.id,
       aud: apis.length > 1 ? apis.map(({ identifier }) => identifier) : (apis[0]?.identifier ?? this.issuer.id),
-      exp: toSeconds(Math.min(expiry, organization?.endsAt ?? Infinity)),
+      exp: toSeconds(Math.min(expiry, notAfter)),
       iat: toSeconds(this.clock.now()),
       jti,
       client_id: client.client_id,
       scope: scopes.join(' ') || undefined,
-      rev: [jti, client.generation, ...generations, ...diesWith],
+      rev: [jti, client.generation, ...own, ...diesWith],
       cnf: jkt === undefined ? undefined : { jkt },
     });
     const token = presentable(await this.encode(claims, audience), userIdOf(claims));

@@ -1,19 +1,24 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
-import { Clock, SECOND } from '../../platform/clock.js';
 import { Events } from '../../platform/events/events.js';
 import { splitWords } from '../../platform/parameters.js';
 import { Apis } from '../apis/apis.js';
 import { holdsAdminRole, isAdminScope } from '../apis/built-in.js';
 import { scopesInvolved } from '../claims/person-claims.js';
 import { ClientRevoked } from '../clients/client-events.js';
-import { Clients } from '../clients/clients.js';
 import { ConsentGiven, ConsentWithdrawn } from '../consent/consent-events.js';
 import { Consents, declinesOffline } from '../consent/consents.js';
 import { KeyDropped } from '../keys/key-events.js';
-import { MAX_TOKEN_LIFETIME } from '../keys/key-ring.js';
-import { MemberRemoved, MemberRevoked, OrganizationRevoked } from '../organizations/organization-events.js';
+import { MemberRemoved } from '../organizations/organization-events.js';
 import { SessionEnded } from '../sessions/session-events.js';
-import { GroupDeleted, GroupUpdated, UserRevoked, UserUpdated } from '../users/user-events.js';
+import { Groups } from '../users/groups.js';
+import {
+  GroupDeleted,
+  GroupUpdated,
+  MembershipExpired,
+  MembershipGiven,
+  UserRevoked,
+  UserUpdated,
+} from '../users/user-events.js';
 import { Users } from '../users/users.js';
 import type { Authorization } from './authorization.entity.js';
 import { Authorizations } from './authorizations.js';
@@ -28,19 +33,14 @@ export class Cascades implements OnModuleInit {
     private readonly revocations: RevocationList,
     private readonly consents: Consents,
     private readonly users: Users,
-    private readonly clients: Clients,
+    private readonly groups: Groups,
     private readonly apis: Apis,
-    private readonly clock: Clock,
   ) {}
 
   onModuleInit(): void {
     const { events, authorizations } = this;
-    events.on(ClientRevoked, ({ generation }) => this.listForLongestLifetime(generation));
-    events.on(KeyDropped, ({ kid }) => this.listForLongestLifetime(kid));
-    events.on(OrganizationRevoked, ({ generation }) => this.listForLongestLifetime(generation));
-    events.on(MemberRevoked, ({ user_id, organization_id, generation }) =>
-      this.listWhileUsed(generation, { user_id, organization_id }),
-    );
+    events.on(ClientRevoked, ({ generation }) => this.revocations.addForLongestLifetime(generation));
+    events.on(KeyDropped, ({ kid }) => this.revocations.addForLongestLifetime(kid));
     events.on(MemberRemoved, ({ user_id, organization_id }) =>
       authorizations.end({ user_id, organization_id }, 'member_removed'),
     );
@@ -55,6 +55,11 @@ export class Cascades implements OnModuleInit {
       ),
     );
     events.on(UserUpdated, ({ user_id }) => this.reviewAdmins({ user_id }));
+    events.on(MembershipExpired, ({ user_id }) => this.reviewAdmins({ user_id }));
+    events.on(MembershipGiven, async ({ user_id, group_id, ends_sooner }) => {
+      if (ends_sooner && holdsAdminRole(await this.groups.get(group_id)))
+        await authorizations.end({ user_id, is_admin: true }, 'admin_role_lost');
+    });
     events.on(GroupUpdated, async ({ before }) => holdsAdminRole(before) && this.reviewAdmins({}));
     events.on(GroupDeleted, async ({ before }) => holdsAdminRole(before) && this.reviewAdmins({}));
   }
@@ -69,21 +74,7 @@ export class Cascades implements OnModuleInit {
     );
   }
 
-  private listForLongestLifetime(id: string): Promise<void> {
-    return this.revocations.add([{ id, until: this.clock.now() + MAX_TOKEN_LIFETIME }]);
-  }
-
-  /** Every service holds the list, so an id stays only while a token could carry it, even one being minted now. */
-  private async listWhileUsed(id: string, holders: { user_id: string; organization_id: string }): Promise<void> {
-    let until = 0;
-    for (const { client_id, tokens_expire_at } of await this.authorizations.live(holders)) {
-      const lifetime = (await this.clients.find(client_id))?.access_token_lifetime ?? 0;
-      until = Math.max(until, tokens_expire_at, this.clock.now() + lifetime * SECOND);
-    }
-    await this.revocations.add([{ id, until }]);
-  }
-
-  /** Other scopes are checked again at the next refresh. Those of the admin API cannot wait for that. */
+  /** Tokens for the admin API carry no generation of their holder's roles, and end with their authorization. */
   private async reviewAdmins(where: { user_id?: string }): Promise<void> {
     for (const { id, user_id, scopes } of await this.authorizations.live({ ...where, is_admin: true })) {
       const held = scopes.filter(isAdminScope);

@@ -4,12 +4,14 @@ import { Issuer } from '../../platform/config/issuer.js';
 import { sha256 } from '../../platform/crypto/secrets.js';
 import { extend } from '../../platform/extend.js';
 import type { AdmittedPerson } from '../access/access-policy.js';
+import { endOfEntitlements } from '../access/entitlements.js';
 import { acrOf } from '../access/proof.js';
 import { withAdded, type AddedClaims } from '../claims/claim-sources.js';
-import { personClaims } from '../claims/person-claims.js';
+import { personClaims, scopesInvolved } from '../claims/person-claims.js';
 import type { Client } from '../clients/client.js';
 import { KeyRing } from '../keys/key-ring.js';
 import type { Authorization } from './authorization.entity.js';
+import { entitlementsTold } from './token-dependencies.js';
 import { presentable } from './token-size.js';
 
 export interface IdTokenOrder {
@@ -51,7 +53,7 @@ export class IdTokens {
         Math.min(
           now + client.id_token_lifetime * SECOND,
           authorization.ends_at ?? Infinity,
-          person.organization?.endsAt ?? Infinity,
+          endOfEntitlements(person, client, entitlementsTold(client, 'id_token', scopesInvolved(authorization), added)),
         ),
       ),
       iat: toSeconds(now),

@@ -4,6 +4,7 @@ import { batchesOf } from '../../platform/batches.js';
 import { Clock, MINUTE } from '../../platform/clock.js';
 import { Database } from '../../platform/database/database.js';
 import { extend } from '../../platform/extend.js';
+import { MAX_TOKEN_LIFETIME } from '../keys/key-ring.js';
 import { Revocation, RevocationHead } from './token.entity.js';
 
 /** An entry outlasts its tokens by this much, for verifiers and nodes whose clocks are behind. */
@@ -42,6 +43,11 @@ export class RevocationList {
     await this.database.transaction(async () =>
       this.database.openTransaction.beforeCommit(this, entries, (all) => this.write(all.flat())),
     );
+  }
+
+  /** For ids whose tokens nobody has counted. */
+  addForLongestLifetime(...ids: string[]): Promise<void> {
+    return this.add(ids.map((id) => ({ id, until: this.clock.now() + MAX_TOKEN_LIFETIME })));
   }
 
   /** Reads the database every time: once a revocation has answered, no node may call that token active. */

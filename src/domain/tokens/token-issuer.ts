@@ -6,7 +6,7 @@ import { AccessDenied } from '../access/access-denied.js';
 import { AccessPolicy, type AdmittedPerson } from '../access/access-policy.js';
 import type { Denial } from '../access/access-rules.js';
 import { Apis } from '../apis/apis.js';
-import { ClaimSources, withAdded, type AddedClaims } from '../claims/claim-sources.js';
+import { ClaimSources, type AddedClaims } from '../claims/claim-sources.js';
 import { personClaims } from '../claims/person-claims.js';
 import type { Client } from '../clients/client.js';
 import { Users } from '../users/users.js';
@@ -119,7 +119,9 @@ export class TokenIssuer {
       expiry,
       diesWith: [authorization.id],
       jkt,
-      claims: withAdded(claims, added, 'access_token'),
+      claims,
+      added,
+      isExchanged: false,
     });
   }
 

@@ -20,11 +20,13 @@ import { ConnectedApps } from './connected-apps.js';
 import { Dpop } from './dpop.js';
 import { IdTokens } from './id-tokens.js';
 import { Introspection } from './introspection.js';
+import { Losses } from './losses.js';
 import { NarrowedAdmission } from './narrowed-admission.js';
 import { RefreshTokens } from './refresh-tokens.js';
 import { RevocationLimit } from './revocation-limit.js';
 import { RevocationList } from './revocation-list.js';
 import { Revoker } from './revoker.js';
+import { TokenDependencies } from './token-dependencies.js';
 import { TokenIssuer } from './token-issuer.js';
 import { OpaqueToken, Revocation, RevocationHead } from './token.entity.js';
 
@@ -56,7 +58,7 @@ const services = [
     CredentialsModule,
     ClaimsModule,
   ],
-  providers: [Cascades, NarrowedAdmission, RevocationLimit, BackchannelLogout, ...services],
+  providers: [Cascades, Losses, TokenDependencies, NarrowedAdmission, RevocationLimit, BackchannelLogout, ...services],
   exports: [ClaimsModule, ...services],
 })
 export class TokensModule {}

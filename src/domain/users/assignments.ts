@@ -6,6 +6,7 @@ import { fold, mapPage, readPage, type Page, type PageRequest } from '../../plat
 import { currentActor } from '../../platform/request-context.js';
 import { Group, Membership, type Giver } from './group.entity.js';
 import { Groups } from './groups.js';
+import { MembershipEnds } from './membership-ends.js';
 import { toPerson, type Person } from './person.js';
 import { Role, UserRole } from './role.entity.js';
 import { Roles } from './roles.js';
@@ -22,9 +23,10 @@ export class Assignments {
     private readonly database: Database,
     private readonly groups: Groups,
     private readonly roles: Roles,
+    private readonly ends: MembershipEnds,
   ) {}
 
-  async load(users: User[]): Promise<Person[]> {
+  async load(users: User[], areLocked: boolean = false): Promise<Person[]> {
     if (users.length === 0) return [];
     const ofThem = { user_id: In(users.map(({ id }) => id)) };
     const memberships = await this.memberships.find(ofThem);
@@ -32,6 +34,11 @@ export class Assignments {
     const groups = await this.groups.withIds(memberships.map(({ group_id }) => group_id));
     const byId = new Map(groups.map((group) => [group.id, group]));
     const [membershipsOf, rolesOf] = [byUser(memberships), byUser(roles)];
+    for (const user of users) {
+      const stored = membershipsOf.get(user.id);
+      if (stored?.some((one) => this.ends.hasLapsed(one)))
+        membershipsOf.set(user.id, await this.ends.inForce(user, stored, areLocked));
+    }
     return users.map((user) => {
       const own = membershipsOf.get(user.id) ?? [];
       const directRoles = (rolesOf.get(user.id) ?? []).map(({ role }) => role);
@@ -107,7 +114,7 @@ export class Assignments {
 /** What a source gives is recorded by the module that knows sources. */
 function newMembership(user_id: string, group_id: string): Membership {
   const actor = currentActor();
-  return { user_id, group_id, given_by: actor.connection_id === undefined ? actor : null };
+  return { user_id, group_id, given_by: actor.connection_id === undefined ? actor : null, expires_at: null };
 }
 
 function byUser<Row extends { user_id: string }>(rows: Row[]): Map<string, Row[]> {

@@ -22,4 +22,6 @@ export class Membership {
   @Key() group_id!: string;
   /** The admin who gave it. Null where only sources did, or where release 0.1.0 wrote the row. */
   @Json({ nullable: true }) given_by!: Giver | null;
+  /** When the admin's word ends. A source that gives it too keeps it going. */
+  @Integer({ nullable: true }) expires_at!: number | null;
 }

@@ -4,13 +4,20 @@ import { Conflict } from '../../platform/errors.js';
 import { Events } from '../../platform/events/events.js';
 import { currentActor } from '../../platform/request-context.js';
 import { ADMIN_ROLE } from '../apis/built-in.js';
-import { UserCounts } from './user-counts.js';
 import { Groups } from './groups.js';
 import type { UserFields } from './person.js';
 import { Role } from './role.entity.js';
-import { GroupDeleted, GroupUpdated, UserDeleted, UserUpdated, type GroupFacts } from './user-events.js';
+import { UserCounts } from './user-counts.js';
+import {
+  GroupDeleted,
+  GroupUpdated,
+  MembershipGiven,
+  UserDeleted,
+  UserUpdated,
+  type GroupFacts,
+} from './user-events.js';
 
-/** Refuses any change that would leave no enabled person with the admin role. */
+/** Refuses any change that would leave no enabled person who holds the admin role with no end. */
 @Injectable()
 export class LastAdmin implements OnModuleInit {
   constructor(
@@ -25,6 +32,9 @@ export class LastAdmin implements OnModuleInit {
     events.on(UserUpdated, async ({ before, after }) => {
       const field = lossOf(before, after);
       if (field && (await this.wasAdmin(before))) await this.assertOneIsLeft(field);
+    });
+    events.on(MembershipGiven, async ({ group_id, ends_sooner }) => {
+      if (ends_sooner && makesAdmins(await this.groups.get(group_id))) await this.assertOneIsLeft('expires_at');
     });
     events.on(UserDeleted, async ({ before }) => {
       if (await this.wasAdmin(before)) await this.assertOneIsLeft('id');
@@ -47,7 +57,7 @@ export class LastAdmin implements OnModuleInit {
     if (currentActor().connection_id !== undefined) return;
     // Two admins who remove each other take turns here, so the second sees what the first did.
     await this.database.table(Role).lock({ name: ADMIN_ROLE });
-    if ((await this.userCounts.enabledHoldersOf(ADMIN_ROLE)) > 0) return;
+    if ((await this.userCounts.enabledHoldersOf(ADMIN_ROLE, { forGood: true })) > 0) return;
     throw new Conflict(field, `would remove the last admin. Give another person the role ${ADMIN_ROLE} first`);
   }
 }

@@ -12,6 +12,8 @@ export interface Person extends User {
   directRoles: string[];
   /** Held directly or through a group. */
   roles: string[];
+  /** The generation of all groups and roles, from before theirs were read. Only `Users.find` notes it, outside a transaction. */
+  groupsGeneration?: string;
 }
 
 type Profile = Omit<

@@ -17,11 +17,15 @@ export class UserCounts {
     return countUpTo(this.database, MAX_COUNTED, 'SELECT 1 FROM memberships WHERE group_id = ?', [groupId]);
   }
 
-  /** Directly or through a group. */
-  async enabledHoldersOf(role: string): Promise<number> {
+  /** Directly or through a group. `forGood` leaves out memberships that have an end. */
+  async enabledHoldersOf(role: string, { forGood = false } = {}): Promise<number> {
     const groupIds = ['', ...(await this.groups.holding(role)).map(({ id }) => id)];
     const direct = enabledIn('user_roles', 'role = ?', role);
-    const indirect = enabledIn('memberships', `group_id IN (${groupIds.map(() => '?').join(', ')})`, role);
+    const indirect = enabledIn(
+      'memberships',
+      `group_id IN (${groupIds.map(() => '?').join(', ')})${forGood ? ' AND expires_at IS NULL' : ''}`,
+      role,
+    );
     return countUpTo(this.database, MAX_COUNTED, `${direct} UNION ${indirect}`, [role, ...groupIds]);
   }
 }

@@ -14,8 +14,13 @@ export const UserDeleted = defineEvent<OfUser & { before: UserFields }>('user.de
 /** Every session and token of the person must end. It follows disabling, precedes deletion, and can stand alone. */
 export const UserRevoked = defineEvent<OfUser & { reason: string }>('user.revoked');
 
-/** An admin has given a membership that the person had already, as a rule from a source. */
-export const MembershipGiven = defineEvent<OfUser & { group_id: string }>('membership.given');
+type OfMembership = OfUser & { group_id: string };
+/** An admin has set the end of a membership, or has given one that the person had from a source. */
+export const MembershipGiven = defineEvent<OfMembership & { expires_at: string | null; ends_sooner: boolean }>(
+  'membership.given',
+);
+/** It stopped counting at its end, which may have been a while before. */
+export const MembershipExpired = defineEvent<OfMembership & { kept_by_source: boolean }>('membership.expired');
 
 export type GroupFacts = Omit<Group, 'name_key'>;
 

@@ -41,6 +41,8 @@ export class User {
   @Text({ nullable: true }) name_key!: string | null;
   /** Rises whenever earlier proof stops counting. A half-finished sign-in or a mailed link of an older epoch is void. */
   @Integer() epoch!: number;
+  /** Rises when they lose a role or a group. See `EntitlementGenerations`. */
+  @Integer({ nullable: true }) losses?: number | null;
   @Integer() version!: number;
   @Integer() created_at!: number;
   @Integer() updated_at!: number;

@@ -2,10 +2,13 @@ import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { ClientsModule } from '../clients/clients.module.js';
 import { Assignments } from './assignments.js';
+import { EntitlementGenerations } from './entitlement-generations.js';
 import { ExternalPeople } from './external-people.js';
+import { GroupMemberships } from './group-memberships.js';
 import { Group, Membership } from './group.entity.js';
 import { Groups } from './groups.js';
 import { LastAdmin } from './last-admin.js';
+import { MembershipEnds } from './membership-ends.js';
 import { PeopleFilters } from './people-filters.js';
 import { PeopleSearch } from './people-search.js';
 import { References } from './references.js';
@@ -18,7 +21,17 @@ import { User } from './user.entity.js';
 import { Users } from './users.js';
 import { WordIndex } from './word-index.js';
 
-const services = [Users, Groups, Roles, UserCounts, PeopleFilters, ExternalPeople];
+const services = [
+  Users,
+  Groups,
+  Roles,
+  UserCounts,
+  PeopleFilters,
+  ExternalPeople,
+  GroupMemberships,
+  MembershipEnds,
+  EntitlementGenerations,
+];
 
 @Module({
   imports: [TypeOrmModule.forFeature([User, Group, Membership, Role, UserRole, UserWord]), ClientsModule],

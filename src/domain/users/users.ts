@@ -15,12 +15,13 @@ import { Upgrade } from '../../platform/upgrade/upgrade.js';
 import { Clients } from '../clients/clients.js';
 import { keysOf } from './addresses.js';
 import { Assignments } from './assignments.js';
+import { EntitlementGenerations } from './entitlement-generations.js';
 import { assertNoAdminRole, assertNotBothWays, ExternalPeople, withUsernameFollowing } from './external-people.js';
 import type { Giver, Group } from './group.entity.js';
 import type { PeopleFilter } from './people-filters.js';
 import { PeopleSearch } from './people-search.js';
 import { profileFrom, toFields, type Person } from './person.js';
-import { MembershipGiven, UserCreated, UserDeleted, UserDisabled, UserRevoked, UserUpdated } from './user-events.js';
+import { UserCreated, UserDeleted, UserDisabled, UserRevoked, UserUpdated } from './user-events.js';
 import { UserInput } from './user-input.js';
 import { User } from './user.entity.js';
 import { WordIndex } from './word-index.js';
@@ -33,6 +34,7 @@ export class Users {
   constructor(
     private readonly database: Database,
     private readonly assignments: Assignments,
+    private readonly generations: EntitlementGenerations,
     private readonly search: PeopleSearch,
     private readonly words: WordIndex,
     private readonly externals: ExternalPeople,
@@ -43,7 +45,10 @@ export class Users {
   ) {}
 
   async find(id: string): Promise<Person | undefined> {
-    return this.withAssignments(await this.rows.findOne({ id }));
+    const groupsGeneration = this.database.inTransaction ? undefined : await this.generations.ofGroups();
+    const person = await this.withAssignments(await this.rows.findOne({ id }), false);
+    if (person) person.groupsGeneration = groupsGeneration;
+    return person;
   }
 
   async get(id: string): Promise<Person> {
@@ -75,12 +80,12 @@ export class Users {
    * start here, so an authorization made while its user is being disabled cannot survive.
    */
   async lock(id: string): Promise<Person | undefined> {
-    return this.withAssignments(await this.rows.lock({ id }));
+    return this.withAssignments(await this.rows.lock({ id }), true);
   }
 
   /** As `lock`, for many. */
   async lockAll(ids: string[]): Promise<Person[]> {
-    return this.assignments.load(await this.rows.find({ id: In(ids) }, { lock: true, order: { id: 'ASC' } }));
+    return this.assignments.load(await this.rows.find({ id: In(ids) }, { lock: true, order: { id: 'ASC' } }), true);
   }
 
   /** Everyone who has one of these ids, or signs in by one of these names. */
@@ -200,20 +205,6 @@ export class Users {
     });
   }
 
-  /** To add someone whom a source has put there already makes it last when the source lets go. */
-  setMembership(id: string, { id: group_id }: Group, isMember: boolean): Promise<void> {
-    return this.edit(id, undefined, async ({ groups, memberships }) => {
-      const held = memberships.find((membership) => membership.group_id === group_id);
-      if (isMember && held && (held.given_by === null || held.given_by.imported)) {
-        await this.assignments.credit([id], [group_id], currentActor());
-        await this.events.publish(MembershipGiven, { user_id: id, group_id });
-      } else if (isMember !== (held !== undefined)) {
-        const others = groups.map((group) => group.id).filter((other) => other !== group_id);
-        await this.update(id, { groups: isMember ? [...others, group_id] : others });
-      }
-    });
-  }
-
   /** Records who gave these memberships, or with null that only sources did. Hold the users' rows. */
   credit(ids: string[], groupIds: string[], giver: Giver | null): Promise<void> {
     return this.assignments.credit(ids, groupIds, giver);
@@ -316,8 +307,8 @@ export class Users {
       await this.upgrade.assertFinished('legacy_password', 'would leave the old password working beside a new one');
   }
 
-  private async withAssignments(user: User | undefined): Promise<Person | undefined> {
-    return user && (await this.assignments.load([user]))[0];
+  private async withAssignments(user: User | undefined, isLocked: boolean): Promise<Person | undefined> {
+    return user && (await this.assignments.load([user], isLocked))[0];
   }
 }
 

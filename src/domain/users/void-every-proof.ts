@@ -4,7 +4,7 @@ const BATCH_ROWS = 1000;
 
 /**
  * Voids everyone's links and half-finished sign-ins. The epoch becomes the time rather than the next number, which a
- * restored database may already have handed out.
+ * restored database may already have handed out. So does the count of their losses.
  */
 export async function voidEveryProof(database: Database, now: number): Promise<void> {
   for (let after = ''; ;) {
@@ -14,8 +14,9 @@ export async function voidEveryProof(database: Database, now: number): Promise<v
     );
     const last = batch.at(-1)?.id;
     if (last === undefined) return;
-    const sql = 'UPDATE users SET epoch = CASE WHEN epoch < ? THEN ? ELSE epoch + 1 END WHERE id > ? AND id <= ?';
-    await database.transaction(() => database.execute(sql, [now, now, after, last]));
+    const sql = `UPDATE users SET epoch = CASE WHEN epoch < ? THEN ? ELSE epoch + 1 END, losses = ?
+      WHERE id > ? AND id <= ?`;
+    await database.transaction(() => database.execute(sql, [now, now, now, after, last]));
     after = last;
   }
 }

@@ -1,10 +1,23 @@
-import { Controller, Param, Put } from '@nestjs/common';
+import { Body, Controller, Param, Put } from '@nestjs/common';
+import { ApiBody } from '@nestjs/swagger';
+import { GroupMemberships } from '../../domain/users/group-memberships.js';
 import { Groups } from '../../domain/users/groups.js';
 import { Users } from '../../domain/users/users.js';
 import { mapPage, type Page } from '../../platform/database/paging.js';
+import { OptionalField, time } from '../../platform/input/fields.js';
+import { PARSE } from '../../platform/input/input.pipe.js';
+import { parseInput } from '../../platform/input/parse.js';
 import { ListQuery, Queried } from './listing.js';
 import { Deletes, Lists, NoContent, Operation, TO_WRITE } from './routes.js';
 import { toUserView, UserView } from './user-view.js';
+
+class MembershipInput {
+  @OptionalField(time, 'When it ends. Without one it lasts, even if it had an end before.') expires_at?: string;
+
+  static [PARSE](body: unknown): MembershipInput {
+    return parseInput(MembershipInput, body ?? {});
+  }
+}
 
 /** The members of a group. The routes of the group itself come from its descriptor. */
 @Controller('admin/v1/groups')
@@ -12,6 +25,7 @@ export class GroupsController {
   constructor(
     private readonly groups: Groups,
     private readonly users: Users,
+    private readonly memberships: GroupMemberships,
   ) {}
 
   @Lists(':id/members', 'List a group’s members', UserView)
@@ -22,12 +36,21 @@ export class GroupsController {
 
   @Operation(Put(':id/members/:user_id'), 'Put a person in a group', TO_WRITE)
   @NoContent()
-  async addMember(@Param('id') id: string, @Param('user_id') userId: string): Promise<void> {
-    await this.users.setMembership(userId, await this.groups.get(id), true);
+  @ApiBody({ type: MembershipInput, required: false })
+  async addMember(
+    @Param('id') id: string,
+    @Param('user_id') userId: string,
+    @Body() { expires_at }: MembershipInput,
+  ): Promise<void> {
+    await this.memberships.give(
+      userId,
+      await this.groups.get(id),
+      expires_at === undefined ? null : Date.parse(expires_at),
+    );
   }
 
   @Deletes(':id/members/:user_id', 'Take a person out of a group')
   async removeMember(@Param('id') id: string, @Param('user_id') userId: string): Promise<void> {
-    await this.users.setMembership(userId, await this.groups.get(id), false);
+    await this.memberships.take(userId, await this.groups.get(id));
   }
 }

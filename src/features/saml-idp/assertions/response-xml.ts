@@ -18,7 +18,7 @@ export interface ResponseHead {
 
 export interface AssertionTerms {
   validUntil: number;
-  /** Of the membership that it stands on. */
+  /** Of the memberships that it stands on. */
   endsAt?: number | null;
   signedInAt: number;
   contextClass: string;

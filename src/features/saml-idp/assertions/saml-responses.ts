@@ -1,7 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import { AccessDenied } from '../../../domain/access/access-denied.js';
-import { AccessPolicy } from '../../../domain/access/access-policy.js';
+import { AccessPolicy, type AdmittedPerson } from '../../../domain/access/access-policy.js';
 import type { AccessQuestion, Denial } from '../../../domain/access/access-rules.js';
+import {
+  ALL_ENTITLEMENTS,
+  endOfEntitlements,
+  entitlementsIn,
+  type Entitlements,
+} from '../../../domain/access/entitlements.js';
 import { UsageCounts } from '../../../domain/audit/usage-counts.js';
 import type { AdmittedSession } from '../../../domain/grants/approvals.js';
 import { Sessions, type SignedInPerson } from '../../../domain/sessions/sessions.js';
@@ -56,12 +62,14 @@ export class SamlResponses {
   async success(signIn: SignIn, who: AdmittedSession): Promise<Xml | undefined> {
     const { app, request } = signIn;
     const key = await this.keys.get(app.key_id);
-    const disclosure = await this.join(signIn, who, await this.disclosures.addedClaims(app, who.person));
-    if (!disclosure) return undefined;
+    const claims = await this.disclosures.addedClaims(app, who.person);
+    const joined = await this.join(signIn, who, claims);
+    if (!joined) return undefined;
+    const { disclosure, person } = joined;
     const head = this.headOf(signIn);
     const assertion = assertionXml(app, head, disclosure, {
       validUntil: head.now + VALID_FOR,
-      endsAt: who.person.organization?.endsAt,
+      endsAt: endOfEntitlements(person, app, entitlementsAsserted(app, claims)),
       signedInAt: who.session.auth_time,
       contextClass: contextClassOf(app, who.session.amr, request.context),
     });
@@ -82,7 +90,7 @@ export class SamlResponses {
     { app, acsUrl }: SignIn,
     who: AdmittedSession,
     claims: Sources['claims'],
-  ): Promise<Disclosure | undefined> {
+  ): Promise<{ disclosure: Disclosure; person: AdmittedPerson } | undefined> {
     const { id: session_id, user_id, expires_at } = who.session;
     return this.database.transaction(async () => {
       const person = await this.users.lock(user_id);
@@ -106,7 +114,7 @@ export class SamlResponses {
       const facts = { user_id, client_id: app.id, session_id, name_id, acs_url: acsUrl };
       const organization_id = admitted.organization?.id;
       await this.events.publish(AssertionIssued, organization_id ? { ...facts, organization_id } : facts);
-      return disclosure;
+      return { disclosure, person: admitted };
     });
   }
 
@@ -129,4 +137,8 @@ export function questionAbout(application: SamlApp, { person, session }: SignedI
 
 export function keptOut(denial: Denial, { id }: Person): AccessDenied {
   return new AccessDenied('access_denied', 'The user may not use this app.', denial, id);
+}
+
+function entitlementsAsserted({ attributes }: SamlApp, added: Sources['claims']): Entitlements {
+  return Object.keys(added).length > 0 ? ALL_ENTITLEMENTS : entitlementsIn(attributes.map(({ from }) => from));
 }

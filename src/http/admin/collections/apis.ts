@@ -47,7 +47,7 @@ class ApiCollection implements RouteStore<ApiInput, Api>, SectionStore<ApiInput>
   }
 
   viewer(): Viewer<Api> {
-    return ({ version, ...api }): ApiView => ({ ...api, built_in: api.id === ADMIN_API_ID });
+    return ({ version, generation, ...api }): ApiView => ({ ...api, built_in: api.id === ADMIN_API_ID });
   }
 
   async entries(): Promise<StoredEntry[]> {

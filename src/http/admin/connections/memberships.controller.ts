@@ -1,21 +1,23 @@
 import { Controller, Param } from '@nestjs/common';
 import { SourcedMemberships } from '../../../domain/connections/sourced-memberships.js';
 import { Users } from '../../../domain/users/users.js';
+import { toRfc3339 } from '../../../platform/clock.js';
 import { fold, matches, pageOf, type Page } from '../../../platform/database/paging.js';
-import { flag, listOf, OutputField, text } from '../../../platform/input/fields.js';
+import { flag, listOf, OutputField, text, time } from '../../../platform/input/fields.js';
 import type { Actor } from '../../../platform/request-context.js';
 import { actor } from '../actor-view.js';
 import { Queried, type ListQuery } from '../listing.js';
 import { ListsPeople } from '../routes.js';
 import { View } from '../view.js';
 
-@View('Membership')
+@View('Membership', { nullable: ['expires_at'] })
 class MembershipView {
   @OutputField(text(64)) group_id!: string;
   @OutputField(text(200), 'Of the group.') name!: string;
   @OutputField(listOf(actor, 51), 'An admin, sources, or both. It lasts while any of them stands by it.')
   given_by!: Actor[];
   @OutputField(flag, 'An import gave it, so a source takes it over once it decides this group.') imported!: boolean;
+  @OutputField(time, 'When the admin’s word ends.') expires_at!: string | null;
 }
 
 @Controller('admin/v1/users/:id/memberships')
@@ -29,16 +31,22 @@ export class MembershipsController {
   async list(@Param('id') id: string, @Queried() query: ListQuery): Promise<Page<MembershipView>> {
     const person = await this.users.get(id);
     const sourced = await this.sourced.of(person);
-    const admins = new Map(person.memberships.map(({ group_id, given_by }) => [group_id, given_by]));
+    const memberships = new Map(person.memberships.map((membership) => [membership.group_id, membership]));
     const views = person.groups
       .filter(({ name }) => matches(query, name))
       .map(({ id: group_id, name }) => {
         const sources = sourced
           .filter((row) => row.group_id === group_id)
           .map(({ connection_id }) => ({ connection_id }));
-        const giver = admins.get(group_id);
+        const { given_by: giver, expires_at } = memberships.get(group_id)!;
         const { imported = false, ...admin } = giver ?? {};
-        return { group_id, name, given_by: giver || sources.length === 0 ? [admin, ...sources] : sources, imported };
+        return {
+          group_id,
+          name,
+          given_by: giver || sources.length === 0 ? [admin, ...sources] : sources,
+          imported,
+          expires_at: toRfc3339(expires_at),
+        };
       });
     return pageOf(views, query, ({ name }) => fold(name));
   }

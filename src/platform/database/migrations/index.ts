@@ -17,6 +17,7 @@ import { LegacyPasswords1798000000015 } from './15-legacy-passwords.js';
 import { Organizations1798000000021 } from './21-organizations.js';
 import { OrganizationConnections1798000000022 } from './22-organization-connections.js';
 import { DeviceOrganizations1798000000026 } from './26-device-organizations.js';
+import { Entitlements1798000000028 } from './28-entitlements.js';
 
 /** The core's. TypeORM orders them by the number that ends each name. A released one is never edited. */
 export const MIGRATIONS: (new () => MigrationInterface)[] = [
@@ -38,4 +39,5 @@ export const MIGRATIONS: (new () => MigrationInterface)[] = [
   Organizations1798000000021,
   OrganizationConnections1798000000022,
   DeviceOrganizations1798000000026,
+  Entitlements1798000000028,
 ];

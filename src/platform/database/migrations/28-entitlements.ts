@@ -1,0 +1,14 @@
+import type { QueryRunner } from 'typeorm';
+import { addColumns, addIndex } from '../alter-table.js';
+import { Migration } from '../migration.js';
+
+export class Entitlements1798000000028 extends Migration {
+  async up(runner: QueryRunner): Promise<void> {
+    await addColumns(runner, 'users', { losses: 'integer?' });
+    await addColumns(runner, 'clients', { losses: 'text?' });
+    await addColumns(runner, 'apis', { generation: 'id?' });
+    await addColumns(runner, 'memberships', { expires_at: 'integer?' });
+    await addIndex(runner, 'memberships', ['expires_at']);
+    await runner.query('REPLACE INTO cache_versions VALUES (?, 0)', ['entitlements']);
+  }
+}
