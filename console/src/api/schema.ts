@@ -2406,7 +2406,7 @@ export interface components {
     MembershipInput: {
       /**
        * Format: date-time
-       * @description When it ends. Without one it lasts, even if it had an end before.
+       * @description When it ends. Without one it lasts as long as the group allows, even if it had an end before.
        */
       expires_at?: string;
     };
@@ -2579,6 +2579,12 @@ export interface components {
       roles: string[];
       /** @description Members need a second factor. */
       require_mfa: boolean;
+      /** @description They decide requests and remove members. Give ids or usernames. */
+      owners: string[];
+      /** @description People may ask for it on their account page. */
+      requestable: boolean;
+      /** @description Seconds. No membership that an admin or an owner gives from now on lasts longer. */
+      max_membership_lifetime: number | null;
       id: string;
     };
     GroupInput: {
@@ -2588,6 +2594,12 @@ export interface components {
       roles?: string[];
       /** @description Members need a second factor. */
       require_mfa?: boolean;
+      /** @description They decide requests and remove members. Give ids or usernames. */
+      owners?: string[];
+      /** @description People may ask for it on their account page. */
+      requestable?: boolean;
+      /** @description Seconds. No membership that an admin or an owner gives from now on lasts longer. */
+      max_membership_lifetime?: number;
     };
     /** @description A JSON merge patch: null resets a field. */
     GroupPatch: {
@@ -2597,6 +2609,12 @@ export interface components {
       roles?: string[] | null;
       /** @description Members need a second factor. */
       require_mfa?: boolean | null;
+      /** @description They decide requests and remove members. Give ids or usernames. */
+      owners?: string[] | null;
+      /** @description People may ask for it on their account page. */
+      requestable?: boolean | null;
+      /** @description Seconds. No membership that an admin or an owner gives from now on lasts longer. */
+      max_membership_lifetime?: number | null;
     };
     Api: {
       /** @description Generated unless given. It cannot be changed. */

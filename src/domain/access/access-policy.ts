@@ -106,6 +106,15 @@ export class AccessPolicy {
     return ours.filter((_, index) => !bars(denials[index])).map(([one]) => one);
   }
 
+  /**
+   * What keeps the person out of the app however they sign in, or nothing if they may use it. The plug-ins' rules are not
+   * asked, since they judge one sign-in, with its time and place.
+   */
+  async standingDenial(person: Person, application: Application): Promise<Denial | undefined> {
+    const { denial } = await this.byOurRules({ person, application, amr: [], signedInFor: null, inSession: true });
+    return denial && isCurable(denial) ? undefined : denial;
+  }
+
   requiresMfa(person: Person, application?: Application): boolean {
     const byGroup = person.mfa_demanded_by !== null || person.groups.some((group) => group.require_mfa);
     return this.config.requireMfa || application?.require_mfa === true || byGroup;

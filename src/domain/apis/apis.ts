@@ -8,8 +8,8 @@ import { WorkingCopy } from '../../platform/database/working-copy.js';
 import { Conflict, found, InvalidInput } from '../../platform/errors.js';
 import { Events } from '../../platform/events/events.js';
 import { parsePatch, type MergePatch } from '../../platform/input/parse.js';
-import { ApiCreated, ApiDeleted, ApiUpdated } from './api-events.js';
-import { apiTakesAway } from './api-generation.js';
+import { ApiCreated, ApiDeleted, ApiRevoked, ApiUpdated, type ApiFacts } from './api-events.js';
+import { apiGeneration, apiTakesAway } from './api-generation.js';
 import { ApiInput } from './api-input.js';
 import { Api } from './api.entity.js';
 import { ADMIN_API_ID, adminApi, IDENTITY_SCOPES, isAdminScope } from './built-in.js';
@@ -42,7 +42,7 @@ export class Apis {
       this.assertFits(api, catalog);
       await this.rows.insert(api);
       this.copy.amend((copy) => copy.put(api));
-      await this.events.publish(ApiCreated, { after: api });
+      await this.events.publish(ApiCreated, { after: factsOf(api) });
       return api;
     });
   }
@@ -58,7 +58,8 @@ export class Apis {
       this.assertFits(after, catalog);
       await this.rows.update({ id }, after);
       this.copy.amend((copy) => copy.put(after));
-      await this.events.publish(ApiUpdated, { before, after });
+      await this.events.publish(ApiUpdated, { before: factsOf(before), after: factsOf(after) });
+      if (after.generation !== generation) await this.revoke(before);
       return after;
     });
   }
@@ -68,7 +69,8 @@ export class Apis {
       const before = editable(catalog, id, expectedVersion);
       await this.rows.delete({ id });
       this.copy.amend((copy) => copy.remove(id));
-      await this.events.publish(ApiDeleted, { before });
+      await this.events.publish(ApiDeleted, { before: factsOf(before) });
+      await this.revoke(before);
     });
   }
 
@@ -85,6 +87,10 @@ export class Apis {
     for (const { id, introspection_clients: ids } of (await this.catalog()).introspectedBy(clientId)) {
       await this.update(id, { introspection_clients: ids.filter((x) => x !== clientId) });
     }
+  }
+
+  private revoke(api: Api): Promise<void> {
+    return this.events.publish(ApiRevoked, { api_id: api.id, generation: apiGeneration(api) });
   }
 
   /** Even a new API waits for every node's copy to lapse, so a catalog never lacks one whose creation has answered. */
@@ -113,6 +119,10 @@ export class Apis {
       if (isOther(owner)) throw new Conflict('scopes', `${name} already belongs to the API ${owner.identifier}`);
     }
   }
+}
+
+function factsOf({ generation, ...facts }: Api): ApiFacts {
+  return facts;
 }
 
 function editable(catalog: Catalog, id: string, expectedVersion: number | undefined): Api {

@@ -8,8 +8,7 @@ import { Conflict, InvalidInput } from '../../platform/errors.js';
 import { Events } from '../../platform/events/events.js';
 import { parsePatch, type MergePatch } from '../../platform/input/parse.js';
 import { Upgrade } from '../../platform/upgrade/upgrade.js';
-import { ApiDeleted, ApiUpdated } from '../apis/api-events.js';
-import type { Api } from '../apis/api.entity.js';
+import { ApiDeleted, ApiUpdated, type ApiFacts } from '../apis/api-events.js';
 import { Apis } from '../apis/apis.js';
 import { isAdminRole } from '../apis/built-in.js';
 import { assertMayAdmit, losesExternalPeople, losesOrganizations } from './admission.js';
@@ -150,7 +149,7 @@ export class Clients implements OnModuleInit {
   }
 
   /** Otherwise a scope or an identifier that another API takes later would fall to these clients unasked. */
-  private async followApi(before: Api): Promise<void> {
+  private async followApi(before: ApiFacts): Promise<void> {
     const catalog = await this.apis.catalog();
     const gone = before.scopes.filter(({ name }) => !catalog.knows(name)).map(({ name }): Mention => `scope ${name}`);
     if (catalog.withId(before.id)?.identifier !== before.identifier) gone.push(`api ${before.identifier}`);

@@ -1,6 +1,6 @@
 import { flag, record, text, type Rule } from '../../platform/input/fields.js';
 import { splitWords } from '../../platform/parameters.js';
-import type { Api } from '../apis/api.entity.js';
+import type { ApiFacts } from '../apis/api-events.js';
 import { ADMIN_API_ID } from '../apis/built-in.js';
 import type { Catalog } from '../apis/catalog.js';
 
@@ -31,7 +31,7 @@ export function exchangeRulesProblem(rules: ExchangeRule[], catalog: Catalog): s
 }
 
 /** The rules after an API has changed: they follow a new identifier, and lose whatever has vanished. */
-export function rulesAfter(rules: ExchangeRule[], catalog: Catalog, before: Api): ExchangeRule[] {
+export function rulesAfter(rules: ExchangeRule[], catalog: Catalog, before: ApiFacts): ExchangeRule[] {
   const follow = (identifier: string): string =>
     identifier === before.identifier ? (catalog.withId(before.id)?.identifier ?? identifier) : identifier;
   return rules

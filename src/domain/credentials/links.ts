@@ -9,7 +9,8 @@ import { Database } from '../../platform/database/database.js';
 import { Events } from '../../platform/events/events.js';
 import { Mailer } from '../../platform/mail/mailer.js';
 import { MemberAdded } from '../organizations/organization-events.js';
-import { actsAsHelpDesk, beyondHelpDesk, isWithinHelpDeskReach } from '../users/help-desk.js';
+import { GroupOwners } from '../users/group-owners.js';
+import { actsAsHelpDesk, beyondHelpDesk } from '../users/help-desk.js';
 import type { Person } from '../users/person.js';
 import { UserDeleted, UserUpdated } from '../users/user-events.js';
 import type { User } from '../users/user.entity.js';
@@ -47,6 +48,7 @@ export class Links implements OnModuleInit {
     @InjectRepository(Link) private readonly rows: Repository<Link>,
     private readonly database: Database,
     private readonly users: Users,
+    private readonly owners: GroupOwners,
     private readonly mailTexts: MailTexts,
     private readonly mailer: Mailer,
     private readonly events: Events,
@@ -95,26 +97,26 @@ export class Links implements OnModuleInit {
 
   async open(secret: string): Promise<OpenedLink | undefined> {
     const link = await this.rows.findOneBy({ hash: sha256(secret), expires_at: MoreThan(this.clock.now()) });
-    return link ? stillValid(link, await this.users.find(link.user_id)) : undefined;
+    return link ? this.stillValid(link, await this.users.find(link.user_id)) : undefined;
   }
 
   /** Runs `effect` and uses the link up in one commit. Gives false if someone else was first. */
   spend({ link }: OpenedLink, effect: (person: Person) => Promise<unknown>): Promise<boolean> {
     return this.database.transaction(async () => {
-      const current = stillValid(link, await this.users.lock(link.user_id));
+      const current = await this.stillValid(link, await this.users.lock(link.user_id));
       if (!current || (await this.rows.delete({ hash: link.hash })).affected === 0) return false;
       await effect(current.person);
       return true;
     });
   }
+
+  private async stillValid(link: Link, person: Person | undefined): Promise<OpenedLink | undefined> {
+    const { within_reach, ...state } = link.user_state;
+    if (within_reach && person && (await this.owners.isPrivileged(person))) return undefined;
+    return person?.enabled && isDeepStrictEqual(state, stateOf(person)) ? { link, person } : undefined;
+  }
 }
 
 function stateOf({ epoch, email_key }: User): Link['user_state'] {
   return { epoch, email_key };
-}
-
-function stillValid(link: Link, person: Person | undefined): OpenedLink | undefined {
-  const { within_reach, ...state } = link.user_state;
-  if (within_reach && person && !isWithinHelpDeskReach(person)) return undefined;
-  return person?.enabled && isDeepStrictEqual(state, stateOf(person)) ? { link, person } : undefined;
 }

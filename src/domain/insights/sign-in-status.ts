@@ -5,16 +5,17 @@ import { holdsAdminRole } from '../apis/built-in.js';
 import { AuditSearch } from '../audit/audit-search.js';
 import type { RefusalRecord } from '../audit/refusal.entity.js';
 import { Refusals } from '../audit/refusals.js';
+import type { Connection } from '../connections/connection.entity.js';
+import { Connections } from '../connections/connections.js';
+import { Identities } from '../connections/identities.js';
+import type { Identity } from '../connections/identity.entity.js';
 import type { Factor } from '../credentials/credential.entity.js';
 import { Factors } from '../credentials/factors.js';
 import { Lockouts, type LockedUntil } from '../credentials/lockouts.js';
 import { Passwords } from '../credentials/passwords.js';
 import { RecoveryCodes } from '../credentials/recovery-codes.js';
-import type { Connection } from '../connections/connection.entity.js';
-import { Connections } from '../connections/connections.js';
-import { Identities } from '../connections/identities.js';
-import type { Identity } from '../connections/identity.entity.js';
 import { domainOf } from '../users/addresses.js';
+import { GroupOwners } from '../users/group-owners.js';
 import type { Person } from '../users/person.js';
 import { UserDisabled } from '../users/user-events.js';
 import { Users } from '../users/users.js';
@@ -46,6 +47,7 @@ export interface SignInStatus extends Facts {
   obstacles: Obstacle[];
   passwordIsTooOld: boolean;
   canMail: boolean;
+  isPrivileged: boolean;
   disabledBy: NamedActor[];
   recoveryCodesLeft: number;
   refusals: RefusalRecord[];
@@ -56,6 +58,7 @@ export interface SignInStatus extends Facts {
 export class SignInStatuses {
   constructor(
     private readonly users: Users,
+    private readonly owners: GroupOwners,
     private readonly passwords: Passwords,
     private readonly factors: Factors,
     private readonly recoveryCodes: RecoveryCodes,
@@ -83,6 +86,7 @@ export class SignInStatuses {
       obstacles: obstaclesIn(facts),
       passwordIsTooOld: await this.passwords.isTooOld(userId),
       canMail: this.mailer.isConfigured && person.email !== null,
+      isPrivileged: await this.owners.isPrivileged(person),
       disabledBy: await Promise.all((await this.disablers(facts)).map((actor) => this.names.of(actor))),
       recoveryCodesLeft: await this.recoveryCodes.countLeft(userId),
       refusals: (await this.refusals.list({ limit: LAST_REFUSALS }, { user_id: userId })).items,

@@ -2,8 +2,7 @@ import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Clock, SECOND } from '../../platform/clock.js';
 import { Events } from '../../platform/events/events.js';
 import { lacksAny } from '../../platform/lacks-any.js';
-import { ApiDeleted, ApiUpdated } from '../apis/api-events.js';
-import { apiGeneration } from '../apis/api-generation.js';
+import { ApiRevoked } from '../apis/api-events.js';
 import { ClientUpdated } from '../clients/client-events.js';
 import { Clients } from '../clients/clients.js';
 import { MemberRevoked, OrganizationRevoked } from '../organizations/organization-events.js';
@@ -39,10 +38,7 @@ export class Losses implements OnModuleInit {
     events.on(ClientUpdated, async ({ client_id, before, after }) =>
       revocations.addForLongestLifetime(...(await this.clients.countLosses(client_id, before, after))),
     );
-    events.on(ApiUpdated, async ({ before, after }) => {
-      if (before.generation !== after.generation) await revocations.addForLongestLifetime(apiGeneration(before));
-    });
-    events.on(ApiDeleted, ({ before }) => revocations.addForLongestLifetime(apiGeneration(before)));
+    events.on(ApiRevoked, ({ generation }) => revocations.addForLongestLifetime(generation));
     events.on(OrganizationRevoked, ({ generation }) => revocations.addForLongestLifetime(generation));
     events.on(MemberRevoked, async ({ user_id, organization_id, generation }) =>
       revocations.add([{ id: generation, until: await this.lastTokenOf({ user_id, organization_id }) }]),

@@ -1,10 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { In } from 'typeorm';
+import { Clock } from '../../platform/clock.js';
 import { Database } from '../../platform/database/database.js';
 import { insertMany } from '../../platform/database/insert-many.js';
 import { fold, mapPage, readPage, type Page, type PageRequest } from '../../platform/database/paging.js';
 import { currentActor } from '../../platform/request-context.js';
-import { Group, Membership, type Giver } from './group.entity.js';
+import { Group, latestEndIn, Membership, type Giver } from './group.entity.js';
 import { Groups } from './groups.js';
 import { MembershipEnds } from './membership-ends.js';
 import { toPerson, type Person } from './person.js';
@@ -24,6 +25,7 @@ export class Assignments {
     private readonly groups: Groups,
     private readonly roles: Roles,
     private readonly ends: MembershipEnds,
+    private readonly clock: Clock,
   ) {}
 
   async load(users: User[], areLocked: boolean = false): Promise<Person[]> {
@@ -64,7 +66,7 @@ export class Assignments {
     const roles = await this.roles.existing(input.roles);
     const [wanted, had] = [new Set(groups.map(({ id }) => id)), new Set(held.map(({ group_id }) => group_id))];
     const lost = [...had].filter((id) => !wanted.has(id));
-    const gained = [...wanted].filter((id) => !had.has(id)).map((id) => newMembership(user.id, id));
+    const gained = groups.filter(({ id }) => !had.has(id)).map((group) => this.newMembership(user.id, group));
     if (lost.length > 0) await this.memberships.delete({ user_id: user.id, group_id: In(lost) });
     await insertMany(this.database, Membership, gained);
     await this.userRoles.delete({ user_id: user.id });
@@ -86,7 +88,7 @@ export class Assignments {
     const people = newcomers.map(({ user, input }) => {
       const named = (input.groups ?? []).map((reference) => byId.get(reference) ?? byName.get(fold(reference))!);
       const own = [...new Set(named)];
-      const memberships = own.map(({ id }) => newMembership(user.id, id));
+      const memberships = own.map((group) => this.newMembership(user.id, group));
       return toPerson(user, own, memberships, [...new Set(input.roles)].sort());
     });
     const memberships = people.flatMap((person) => person.memberships);
@@ -109,12 +111,14 @@ export class Assignments {
     });
     return mapPage(page, ({ user_id }) => user_id);
   }
-}
 
-/** What a source gives is recorded by the module that knows sources. */
-function newMembership(user_id: string, group_id: string): Membership {
-  const actor = currentActor();
-  return { user_id, group_id, given_by: actor.connection_id === undefined ? actor : null, expires_at: null };
+  /** What a source gives is recorded by the module that knows sources, and lasts until the source takes it back. */
+  private newMembership(user_id: string, group: Group): Membership {
+    const actor = currentActor();
+    return actor.connection_id === undefined
+      ? { user_id, group_id: group.id, given_by: actor, expires_at: latestEndIn(group, this.clock.now()) }
+      : { user_id, group_id: group.id, given_by: null, expires_at: null };
+  }
 }
 
 function byUser<Row extends { user_id: string }>(rows: Row[]): Map<string, Row[]> {

@@ -7,14 +7,14 @@ import { Events } from '../../platform/events/events.js';
 import { Jobs } from '../../platform/jobs.js';
 import { currentActor } from '../../platform/request-context.js';
 import { Upgrade } from '../../platform/upgrade/upgrade.js';
-import { Membership, type Group } from './group.entity.js';
+import { latestEndIn, Membership, type Group } from './group.entity.js';
 import type { Person } from './person.js';
 import { MembershipGiven } from './user-events.js';
 import { Users } from './users.js';
 
 const ROWS_PER_READ = 100;
 
-/** One membership at a time, as an admin gives and takes it. */
+/** One membership at a time, as an admin or an owner gives and takes it. */
 @Injectable()
 export class GroupMemberships implements OnModuleInit {
   private readonly rows = this.database.table(Membership);
@@ -32,15 +32,20 @@ export class GroupMemberships implements OnModuleInit {
     this.jobs.every('lapsed memberships', 10 * SECOND, (stopping) => this.database.series(() => this.sweep(stopping)));
   }
 
-  /** Replaces an admin's earlier word, and its end. To add someone whom a source has put there makes it last when the source lets go. */
-  give(user_id: string, { id: group_id }: Group, expires_at: number | null): Promise<void> {
+  /**
+   * Replaces an admin's earlier word, and its end. To add someone whom a source has put there makes it last when the source
+   * lets go. With no `end` it lasts as long as the group allows.
+   */
+  give(user_id: string, group: Group, end: number | null, access_request_id?: string): Promise<void> {
     return this.edit(user_id, async (person) => {
-      if (expires_at !== null) await this.assertMayEnd(expires_at);
+      const group_id = group.id;
+      if (end !== null) await this.assertMayEnd(group, end);
+      const expires_at = end ?? latestEndIn(group, this.clock.now());
       const held = person.memberships.find((membership) => membership.group_id === group_id);
       if (!held) await this.users.update(user_id, { groups: [...groupIdsOf(person), group_id] });
       const isAdminsAlready = !held || (held.given_by !== null && !held.given_by.imported);
-      if (isAdminsAlready && expires_at === (held?.expires_at ?? null)) return;
-      await this.rows.update({ user_id, group_id }, { given_by: currentActor(), expires_at });
+      if (isAdminsAlready && access_request_id === undefined && expires_at === (held?.expires_at ?? null)) return;
+      await this.rows.update({ user_id, group_id }, { given_by: { ...currentActor(), access_request_id }, expires_at });
       const ends_sooner = held !== undefined && (expires_at ?? Infinity) < (held.expires_at ?? Infinity);
       await this.events.publish(MembershipGiven, { user_id, group_id, expires_at: toRfc3339(expires_at), ends_sooner });
     });
@@ -53,8 +58,14 @@ export class GroupMemberships implements OnModuleInit {
     });
   }
 
-  private async assertMayEnd(end: number): Promise<void> {
-    if (end <= this.clock.now()) throw InvalidInput.of('expires_at', 'is in the past');
+  private async assertMayEnd(group: Group, end: number): Promise<void> {
+    const now = this.clock.now();
+    if (end <= now) throw InvalidInput.of('expires_at', 'is in the past');
+    if (end > (latestEndIn(group, now) ?? Infinity))
+      throw InvalidInput.of(
+        'expires_at',
+        `is more than ${group.max_membership_lifetime} seconds away, the max_membership_lifetime of ${group.name}`,
+      );
     await this.upgrade.assertFinished('expires_at', 'would let the membership last for ever');
   }
 

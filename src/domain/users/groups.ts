@@ -9,7 +9,9 @@ import { assertVersion } from '../../platform/database/versions.js';
 import { Conflict, found, InvalidInput } from '../../platform/errors.js';
 import { Events } from '../../platform/events/events.js';
 import { parsePatch, type MergePatch } from '../../platform/input/parse.js';
-import { Group, Membership } from './group.entity.js';
+import { Upgrade } from '../../platform/upgrade/upgrade.js';
+import { GroupOwners } from './group-owners.js';
+import { Group, Membership, ownersOf, type GroupFields } from './group.entity.js';
 import { Roles } from './roles.js';
 import { GroupCreated, GroupDeleted, GroupUpdated, type GroupFacts } from './user-events.js';
 import { GroupInput } from './user-input.js';
@@ -21,6 +23,8 @@ export class Groups {
   constructor(
     private readonly database: Database,
     private readonly roles: Roles,
+    private readonly owners: GroupOwners,
+    private readonly upgrade: Upgrade,
     private readonly events: Events,
   ) {}
 
@@ -60,7 +64,7 @@ export class Groups {
 
   create(input: GroupInput): Promise<Group> {
     return this.database.transaction(async () => {
-      const after = await this.complete(input, randomId(), 1);
+      const after = await this.complete(input, undefined);
       await this.rows.insert(after).catch(explainClash);
       await this.events.publish(GroupCreated, { after: factsOf(after) });
       return after;
@@ -69,18 +73,23 @@ export class Groups {
 
   update(id: string, patch: MergePatch<GroupInput>, expectedVersion?: number): Promise<Group> {
     return this.edit(id, expectedVersion, async (before) => {
-      const { name, description, roles, require_mfa, version } = before;
-      const input = parsePatch(GroupInput, { name, description, roles, require_mfa }, patch);
-      const after = await this.complete(input, id, version + 1);
+      const after = await this.complete(parsePatch(GroupInput, groupFields(before), patch), before);
       await this.rows.update({ id }, after).catch(explainClash);
       await this.events.publish(GroupUpdated, { before: factsOf(before), after: factsOf(after) });
       return after;
     });
   }
 
+  dropOwner(id: string, userId: string): Promise<Group> {
+    return this.edit(id, undefined, (group) =>
+      this.update(id, { owners: ownersOf(group).filter((owner) => owner !== userId) }),
+    );
+  }
+
   delete(id: string, expectedVersion?: number): Promise<void> {
     return this.edit(id, expectedVersion, async (before) => {
       await this.rows.delete({ id });
+      await this.owners.replace(id, ownersOf(before), []);
       await this.database.table(Membership).delete({ group_id: id });
       await this.events.publish(GroupDeleted, { before: factsOf(before) });
     });
@@ -94,7 +103,9 @@ export class Groups {
     });
   }
 
-  private async complete(input: GroupInput, id: string, version: number): Promise<Group> {
+  private async complete(input: GroupInput, before: Group | undefined): Promise<Group> {
+    const id = before?.id ?? randomId();
+    await this.assertEnforceable(input);
     return {
       id,
       name: input.name.trim(),
@@ -102,14 +113,30 @@ export class Groups {
       description: input.description ?? null,
       roles: await this.roles.existing(input.roles),
       require_mfa: input.require_mfa ?? false,
-      version,
+      owners: await this.owners.replace(id, before ? ownersOf(before) : [], input.owners ?? []),
+      requestable: input.requestable ?? false,
+      max_membership_lifetime: input.max_membership_lifetime ?? null,
+      version: (before?.version ?? 0) + 1,
     };
+  }
+
+  private async assertEnforceable({ owners = [], requestable, max_membership_lifetime }: GroupInput): Promise<void> {
+    if (owners.length > 0) await this.upgrade.assertFinished('owners', 'would leave a deleted person among them');
+    if (requestable) await this.upgrade.assertFinished('requestable', 'would let an approval last for ever');
+    if (max_membership_lifetime !== undefined)
+      await this.upgrade.assertFinished('max_membership_lifetime', 'would let memberships last for ever');
   }
 }
 
+/** The group as the admin API takes and shows it. */
+export function groupFields(group: Group): GroupFields {
+  const { name, description, roles, require_mfa, requestable, max_membership_lifetime } = group;
+  return { name, description, roles, require_mfa, owners: ownersOf(group), requestable, max_membership_lifetime };
+}
+
 /** Events leave the server, so they hold no column that only serves an index. */
-function factsOf({ id, name, description, roles, require_mfa, version }: Group): GroupFacts {
-  return { id, name, description, roles, require_mfa, version };
+function factsOf(group: Group): GroupFacts {
+  return { id: group.id, ...groupFields(group), version: group.version };
 }
 
 function explainClash(error: unknown): never {

@@ -62,7 +62,7 @@ export class LastAdmin implements OnModuleInit {
   }
 }
 
-function makesAdmins({ roles }: GroupFacts): boolean {
+function makesAdmins({ roles }: Pick<GroupFacts, 'roles'>): boolean {
   return roles.includes(ADMIN_ROLE);
 }
 

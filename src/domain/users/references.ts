@@ -8,10 +8,19 @@ import { Events } from '../../platform/events/events.js';
 import { Multimap } from '../../platform/multimap.js';
 import { ClientCreated, ClientUpdated } from '../clients/client-events.js';
 import { Clients } from '../clients/clients.js';
+import { GroupOwners } from './group-owners.js';
 import { Group } from './group.entity.js';
 import { Groups } from './groups.js';
 import { Roles } from './roles.js';
-import { GroupCreated, GroupDeleted, GroupUpdated, RoleDeleted, type GroupFacts } from './user-events.js';
+import {
+  GroupCreated,
+  GroupDeleted,
+  GroupUpdated,
+  RoleDeleted,
+  UserDeleted,
+  UserUpdated,
+  type GroupFacts,
+} from './user-events.js';
 import { Users } from './users.js';
 
 /** Keeps what clients and groups say about people, groups and roles true. No foreign key crosses a module. */
@@ -27,6 +36,7 @@ export class References implements OnModuleInit {
     private readonly users: Users,
     private readonly groups: Groups,
     private readonly roles: Roles,
+    private readonly owners: GroupOwners,
   ) {}
 
   onModuleInit(): void {
@@ -36,6 +46,10 @@ export class References implements OnModuleInit {
     });
     this.events.on(ClientUpdated, ({ after }) => this.roles.existing(after.roles));
     this.events.on(RoleDeleted, ({ before }) => this.withdrawRole(before.name));
+    this.events.on(UserDeleted, ({ user_id }) => this.withdrawOwner(user_id));
+    this.events.on(UserUpdated, async ({ user_id, before, after }) => {
+      if (after.external && !before.external) await this.withdrawOwner(user_id);
+    });
     this.events.on(GroupDeleted, ({ before }) => this.assertGuardsNoApp(before));
     this.events.on(GroupCreated, ({ after }) => this.noteRoles(after.id, [], after.roles));
     this.events.on(GroupUpdated, ({ before, after }) => this.noteRoles(after.id, before.roles, after.roles));
@@ -49,6 +63,10 @@ export class References implements OnModuleInit {
     }
     for await (const client of this.clients.mentioning(`role ${role}`))
       await this.clients.update(client.client_id, without(client.roles));
+  }
+
+  private async withdrawOwner(userId: string): Promise<void> {
+    for (const { id } of await this.owners.groupsOf(userId)) await this.groups.dropOwner(id, userId);
   }
 
   /** Taking the last group off an app's list would open the app to everyone. */

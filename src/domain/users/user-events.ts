@@ -1,5 +1,5 @@
 import { defineEvent } from '../../platform/events/events.js';
-import type { Group } from './group.entity.js';
+import type { Group, GroupFields } from './group.entity.js';
 import type { UserFields } from './person.js';
 import type { Role } from './role.entity.js';
 
@@ -15,14 +15,14 @@ export const UserDeleted = defineEvent<OfUser & { before: UserFields }>('user.de
 export const UserRevoked = defineEvent<OfUser & { reason: string }>('user.revoked');
 
 type OfMembership = OfUser & { group_id: string };
-/** An admin has set the end of a membership, or has given one that the person had from a source. */
+/** An admin or an owner has set the end of a membership, or has given one that the person had from a source. */
 export const MembershipGiven = defineEvent<OfMembership & { expires_at: string | null; ends_sooner: boolean }>(
   'membership.given',
 );
 /** It stopped counting at its end, which may have been a while before. */
 export const MembershipExpired = defineEvent<OfMembership & { kept_by_source: boolean }>('membership.expired');
 
-export type GroupFacts = Omit<Group, 'name_key'>;
+export type GroupFacts = GroupFields & Pick<Group, 'id' | 'version'>;
 
 export const GroupCreated = defineEvent<{ after: GroupFacts }>('group.created');
 export const GroupUpdated = defineEvent<{ before: GroupFacts; after: GroupFacts }>('group.updated');

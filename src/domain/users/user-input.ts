@@ -85,11 +85,21 @@ export class UserInput {
   roles?: string[];
 }
 
+const MAX_OWNERS = 20;
+
+/** In seconds: from a minute to ten years. */
+export const membershipLifetime: Rule = is.integer(60, 10 * 365 * 86_400);
+
 export class GroupInput {
   @Field(unique(line)) name!: string;
   @OptionalField(line) description?: string;
   @OptionalField(roleList, 'Held by every member.') roles?: string[];
   @OptionalField(is.flag, 'Members need a second factor.') require_mfa?: boolean;
+  @OptionalField(is.listOf(is.text(255), MAX_OWNERS), 'They decide requests and remove members. Give ids or usernames.')
+  owners?: string[];
+  @OptionalField(is.flag, 'People may ask for it on their account page.') requestable?: boolean;
+  @OptionalField(membershipLifetime, 'Seconds. No membership that an admin or an owner gives from now on lasts longer.')
+  max_membership_lifetime?: number;
 }
 
 export class RoleInput {

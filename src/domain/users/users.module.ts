@@ -5,7 +5,8 @@ import { Assignments } from './assignments.js';
 import { EntitlementGenerations } from './entitlement-generations.js';
 import { ExternalPeople } from './external-people.js';
 import { GroupMemberships } from './group-memberships.js';
-import { Group, Membership } from './group.entity.js';
+import { GroupOwners } from './group-owners.js';
+import { Group, GroupOwner, Membership } from './group.entity.js';
 import { Groups } from './groups.js';
 import { LastAdmin } from './last-admin.js';
 import { MembershipEnds } from './membership-ends.js';
@@ -29,12 +30,13 @@ const services = [
   PeopleFilters,
   ExternalPeople,
   GroupMemberships,
+  GroupOwners,
   MembershipEnds,
   EntitlementGenerations,
 ];
 
 @Module({
-  imports: [TypeOrmModule.forFeature([User, Group, Membership, Role, UserRole, UserWord]), ClientsModule],
+  imports: [TypeOrmModule.forFeature([User, Group, GroupOwner, Membership, Role, UserRole, UserWord]), ClientsModule],
   providers: [Assignments, References, LastAdmin, PeopleSearch, SearchReads, WordIndex, ...services],
   exports: services,
 })

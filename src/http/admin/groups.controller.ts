@@ -4,7 +4,7 @@ import { GroupMemberships } from '../../domain/users/group-memberships.js';
 import { Groups } from '../../domain/users/groups.js';
 import { Users } from '../../domain/users/users.js';
 import { mapPage, type Page } from '../../platform/database/paging.js';
-import { OptionalField, time } from '../../platform/input/fields.js';
+import { isObject, OptionalField, time } from '../../platform/input/fields.js';
 import { PARSE } from '../../platform/input/input.pipe.js';
 import { parseInput } from '../../platform/input/parse.js';
 import { ListQuery, Queried } from './listing.js';
@@ -12,10 +12,14 @@ import { Deletes, Lists, NoContent, Operation, TO_WRITE } from './routes.js';
 import { toUserView, UserView } from './user-view.js';
 
 class MembershipInput {
-  @OptionalField(time, 'When it ends. Without one it lasts, even if it had an end before.') expires_at?: string;
+  @OptionalField(time, 'When it ends. Without one it lasts as long as the group allows, even if it had an end before.')
+  expires_at?: string;
 
+  /** Release 0.1.0 ignored the body, so only what looks like a misspelt end is refused: it would give access for ever. */
   static [PARSE](body: unknown): MembershipInput {
-    return parseInput(MembershipInput, body ?? {});
+    const members = Object.entries(isObject(body) ? body : {});
+    const aboutTheEnd = members.filter(([name]) => /expir|^(ends?(_?at)?|until|duration|lifetime|ttl)$/i.test(name));
+    return parseInput(MembershipInput, Object.fromEntries(aboutTheEnd));
   }
 }
 

@@ -1,7 +1,8 @@
 import { Injectable, type CallHandler, type ExecutionContext, type NestInterceptor } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { from, lastValueFrom, type Observable } from 'rxjs';
-import { actsAsHelpDesk, beyondHelpDesk, isWithinHelpDeskReach } from '../../domain/users/help-desk.js';
+import { GroupOwners } from '../../domain/users/group-owners.js';
+import { actsAsHelpDesk, beyondHelpDesk } from '../../domain/users/help-desk.js';
 import { Users } from '../../domain/users/users.js';
 import { Database } from '../../platform/database/database.js';
 import { found } from '../../platform/errors.js';
@@ -15,6 +16,7 @@ export class HelpDeskReach implements NestInterceptor {
   constructor(
     private readonly database: Database,
     private readonly users: Users,
+    private readonly owners: GroupOwners,
   ) {}
 
   intercept(context: ExecutionContext, next: CallHandler): Observable<unknown> {
@@ -22,8 +24,10 @@ export class HelpDeskReach implements NestInterceptor {
     if (!actsAsHelpDesk() || method === 'GET' || method === 'HEAD') return next.handle();
     return from(
       this.database.transaction(async (): Promise<unknown> => {
-        if (!isWithinHelpDeskReach(found(await this.users.lock(params.id ?? ''), 'user')))
-          throw beyondHelpDesk('This person holds a grantkeep: role, so the help desk cannot do this. Ask an admin.');
+        if (await this.owners.isPrivileged(found(await this.users.lock(params.id ?? ''), 'user')))
+          throw beyondHelpDesk(
+            'This person holds a grantkeep: role or owns a group that gives one, so the help desk cannot do this. Ask an admin.',
+          );
         return lastValueFrom(next.handle());
       }),
     );

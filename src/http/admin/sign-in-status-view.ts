@@ -3,7 +3,6 @@ import { CONNECTION_TYPES } from '../../domain/connections/connection-type.js';
 import { ACTOR_TYPES } from '../../domain/insights/actor-names.js';
 import type { Diagnosis } from '../../domain/insights/diagnosis.js';
 import { LAST_REFUSALS, OBSTACLES, type SignInStatus } from '../../domain/insights/sign-in-status.js';
-import { isWithinHelpDeskReach } from '../../domain/users/help-desk.js';
 import { toRfc3339 } from '../../platform/clock.js';
 import { flag, integer, listOf, oneOf, OutputField, text, time } from '../../platform/input/fields.js';
 import { FactorView, toFactorView } from './factors.controller.js';
@@ -97,6 +96,6 @@ export function toSignInStatusView(status: SignInStatus, diagnosis: Diagnosis): 
       const explanation = 'registered' in refusal.details ? refusal.description : advice.explanation;
       return { request_id, occurred_at, reason, explanation, fix: advice.fix, client_id, address };
     }),
-    help_desk_may_act: isWithinHelpDeskReach(person),
+    help_desk_may_act: !status.isPrivileged,
   };
 }

@@ -32,6 +32,8 @@ export interface EventData {
   'user.disabled': { user_id: string };
   'user.deleted': { user_id: string; before: UserSnapshot };
   'user.revoked': { user_id: string; reason: string };
+  'membership.given': { user_id: string; group_id: string; expires_at: string | null };
+  'membership.expired': { user_id: string; group_id: string; kept_by_source: boolean };
   'group.created': { after: GroupSnapshot };
   'group.updated': { before: GroupSnapshot; after: GroupSnapshot };
   'group.deleted': { before: GroupSnapshot };

@@ -7,8 +7,9 @@ import {
   type SectionStore,
   type StoredEntry,
 } from '../../../domain/configuration/section.js';
-import { Group } from '../../../domain/users/group.entity.js';
-import { Groups } from '../../../domain/users/groups.js';
+import { GroupOwners } from '../../../domain/users/group-owners.js';
+import { Group, GroupOwner } from '../../../domain/users/group.entity.js';
+import { groupFields, Groups } from '../../../domain/users/groups.js';
 import { GroupInput } from '../../../domain/users/user-input.js';
 import { fold, type Page, type PageRequest } from '../../../platform/database/paging.js';
 import { OutputField, text } from '../../../platform/input/fields.js';
@@ -16,14 +17,17 @@ import type { MergePatch } from '../../../platform/input/parse.js';
 import { View } from '../view.js';
 import type { AdminCollection, RouteStore, Saved, Viewer } from './admin-collection.js';
 
-@View('Group', { nullable: ['description'] })
+@View('Group', { nullable: ['description', 'max_membership_lifetime'] })
 class GroupView extends GroupInput {
   @OutputField(text(64)) id!: string;
 }
 
 @Injectable()
 class GroupCollection implements RouteStore<GroupInput, Group>, SectionStore<GroupInput> {
-  constructor(private readonly groups: Groups) {}
+  constructor(
+    private readonly groups: Groups,
+    private readonly owners: GroupOwners,
+  ) {}
 
   list(request: PageRequest): Promise<Page<Group>> {
     return this.groups.list(request);
@@ -46,16 +50,22 @@ class GroupCollection implements RouteStore<GroupInput, Group>, SectionStore<Gro
   }
 
   viewer(): Viewer<Group> {
-    return ({ name_key, version, ...group }) => group;
+    return (group) => ({ id: group.id, ...groupFields(group) });
   }
 
   async entries(): Promise<StoredEntry[]> {
-    return (await this.list(EVERY_RECORD)).items.map(({ id, ...fields }) => ({ id, fields }));
+    return (await this.list(EVERY_RECORD)).items.map((group) => ({ id: group.id, fields: groupFields(group) }));
   }
 
-  tidy(fields: Fields): Fields {
+  /** Owners are written by username, which is the same on another server. */
+  async tidy(fields: Fields): Promise<Fields> {
     const roles = [...new Set(fields.roles as string[] | undefined)].sort();
-    return withoutDefaults({ ...fields, name: String(fields.name).trim(), roles }, { roles: [], require_mfa: false });
+    const given = (fields.owners ?? []) as string[];
+    const usernames = (await this.owners.named(given)).map((user, index) => user?.username ?? given[index]!);
+    return withoutDefaults(
+      { ...fields, name: String(fields.name).trim(), roles, owners: [...new Set(usernames)].sort() },
+      { roles: [], require_mfa: false, owners: [], requestable: false },
+    );
   }
 
   async withdraw(id: string, gone: Set<Mention>): Promise<Group> {
@@ -82,7 +92,7 @@ export const GROUPS: AdminCollection = {
     name: 'groups',
     key: 'name',
     foldKey: fold,
-    tables: [{ entity: Group, unique: ['name_key'] }],
+    tables: [{ entity: Group, unique: ['name_key'] }, { entity: GroupOwner }],
     exportedWhenEmpty: true,
   },
 };

@@ -39,7 +39,7 @@ export class MembershipsController {
           .filter((row) => row.group_id === group_id)
           .map(({ connection_id }) => ({ connection_id }));
         const { given_by: giver, expires_at } = memberships.get(group_id)!;
-        const { imported = false, ...admin } = giver ?? {};
+        const { imported = false, access_request_id, ...admin } = giver ?? {};
         return {
           group_id,
           name,

@@ -10,7 +10,13 @@ import {
   OrganizationUpdated,
 } from '../../../../domain/organizations/organization-events.js';
 import { Organizations } from '../../../../domain/organizations/organizations.js';
-import { GroupDeleted, GroupUpdated, UserDisabled, UserUpdated } from '../../../../domain/users/user-events.js';
+import {
+  GroupDeleted,
+  GroupUpdated,
+  MembershipExpired,
+  UserDisabled,
+  UserUpdated,
+} from '../../../../domain/users/user-events.js';
 import { Clock, DAY, HOUR, toRfc3339 } from '../../../../platform/clock.js';
 import { Issuer } from '../../../../platform/config/issuer.js';
 import { randomId, randomSecret, sha256 } from '../../../../platform/crypto/secrets.js';
@@ -80,6 +86,7 @@ export class SetupLinks {
       if (!isDeepStrictEqual([before.roles, before.groups], [after.roles, after.groups]))
         await this.sweep({ maker_id: user_id });
     });
+    events.on(MembershipExpired, ({ user_id }) => this.sweep({ maker_id: user_id }));
     events.on(ClientUpdated, ({ client_id }) => this.sweep({ maker_id: client_id }));
     events.on(ClientDeleted, ({ client_id }) => this.sweep({ maker_id: client_id }));
     events.on(GroupUpdated, async ({ before, after }) => {
