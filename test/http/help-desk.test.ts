@@ -49,6 +49,17 @@ describe('the role', () => {
     }
   });
 
+  test('nor an owner of a group that gives one, even by a link that it was handed before', async () => {
+    const { id } = await server.createUser();
+    const group = await server.create('/groups', { name: unique('Staff'), owners: [id] });
+    const { url } = (await desk.post(`/users/${id}/links`, RESET)).body;
+    expect((await server.browser().open(url)).status).toBe(200);
+    await admin.patch(`/groups/${group.id}`, { roles: ['grantkeep:support'] });
+    expect((await desk.post(`/users/${id}/links`, RESET)).status).toBe(403);
+    expect((await server.browser().open(url)).status).not.toBe(200);
+    expect((await statusOf({ id })).help_desk_may_act).toBe(false);
+  });
+
   test('is judged in the commit of the change', async () => {
     const { id } = await server.createUser();
     const users = server.app.get(Users);

@@ -69,6 +69,12 @@ describe('rows as release 0.1.0 writes them', () => {
         await server.admin.post('/connections', { type: 'ldap', name: 'Staff', ldap }),
         await server.admin.post('/clients', { grant_types: ['password'], allow_external: true }),
         await server.admin.post('/actions', { trigger: 'access', url: 'https://127.0.0.1:1/' }),
+        await server.admin.put(`/groups/${ours.id}/members/${people.squatter.id}`, {
+          expires_at: '2999-01-01T00:00:00Z',
+        }),
+        await server.admin.patch(`/groups/${ours.id}`, { owners: [people.squatter.id] }),
+        await server.admin.patch(`/groups/${ours.id}`, { requestable: true }),
+        await server.admin.patch(`/groups/${ours.id}`, { max_membership_lifetime: 60 }),
         await server.admin.post('/imports/users', { source: 'file', users }),
       ])
         expect(body.detail).toContain('grantkeep migrate --finish');

@@ -7,6 +7,7 @@ import { Events } from '../../platform/events/events.js';
 import { parseInput, parsePatch } from '../../platform/input/parse.js';
 import { holdsAdminRole } from '../apis/built-in.js';
 import { keysOf } from '../users/addresses.js';
+import { GroupOwners } from '../users/group-owners.js';
 import type { Person } from '../users/person.js';
 import { UserInput } from '../users/user-input.js';
 import type { User } from '../users/user.entity.js';
@@ -41,6 +42,7 @@ export class SourcedPeople implements OnModuleInit {
   constructor(
     private readonly database: Database,
     private readonly users: Users,
+    private readonly owners: GroupOwners,
     private readonly identities: Identities,
     private readonly screening: ProfileScreening,
     private readonly disabling: Disabling,
@@ -241,8 +243,9 @@ export class SourcedPeople implements OnModuleInit {
     return leftOut;
   }
 
-  /** Whether they would hold an admin role even without the groups that this source has given. */
+  /** Whether they would hold an admin role, or hand one out, even without the groups that this source has given. */
   private async isAdminByOurHand(connection: Connection<unknown>, person: Person): Promise<boolean> {
+    if (await this.owners.ownsAdminGroup(person.id)) return true;
     if (!holdsAdminRole(person)) return false;
     const ours = await this.memberships.heldWithout(connection.id, person);
     return [{ roles: person.directRoles }, ...person.groups.filter(({ id }) => ours.includes(id))].some(holdsAdminRole);
@@ -256,7 +259,8 @@ export class SourcedPeople implements OnModuleInit {
       refuse('who is external and so is never adopted. Rename or delete that account');
     if (!connection.adopt_existing) refuse('and this connection may not adopt people');
     if (!keysOf(fields.username).includes(user.username_key)) refuse('as their address');
-    if (holdsAdminRole((await this.users.lock(user.id))!)) refuse('who is an admin and so is never adopted');
+    if (await this.owners.isPrivileged((await this.users.lock(user.id))!))
+      refuse('who is an admin and so is never adopted');
     if (await this.identities.owning(user.id)) refuse('who already comes from a source');
   }
 

@@ -1,7 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Mailer } from '../../platform/mail/mailer.js';
 import type { Actor } from '../../platform/request-context.js';
-import { holdsAdminRole } from '../apis/built-in.js';
 import { AuditSearch } from '../audit/audit-search.js';
 import type { RefusalRecord } from '../audit/refusal.entity.js';
 import { Refusals } from '../audit/refusals.js';
@@ -94,7 +93,7 @@ export class SignInStatuses {
   }
 
   private async providerLinking(person: Person): Promise<Connection | undefined> {
-    if (holdsAdminRole(person)) return undefined;
+    if (await this.owners.isPrivileged(person)) return undefined;
     if (person.organization_id !== null) return (await this.connections.providersOf(person.organization_id))[0];
     const providers = (await this.connections.providers()).filter(({ external }) => external === person.external);
     return providers.find(({ settings }) => settings.link_domains?.includes(domainOf(person.email ?? '')));

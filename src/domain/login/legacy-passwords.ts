@@ -6,13 +6,13 @@ import { fold } from '../../platform/database/paging.js';
 import { InvalidInput } from '../../platform/errors.js';
 import { parseInput } from '../../platform/input/parse.js';
 import { Log } from '../../platform/log.js';
-import { holdsAdminRole } from '../apis/built-in.js';
 import { Lockouts, type Target } from '../credentials/lockouts.js';
 import { callerNetwork } from '../credentials/network.js';
 import { PasswordHasher } from '../credentials/password-hasher.js';
 import { Passwords } from '../credentials/passwords.js';
 import { Throttle, type Limit } from '../credentials/throttle.js';
 import { keysOf } from '../users/addresses.js';
+import { GroupOwners } from '../users/group-owners.js';
 import type { Person } from '../users/person.js';
 import { UserInput } from '../users/user-input.js';
 import type { User } from '../users/user.entity.js';
@@ -32,6 +32,7 @@ export class LegacyPasswords {
     private readonly database: Database,
     private readonly checks: LegacyPasswordChecks,
     private readonly users: Users,
+    private readonly owners: GroupOwners,
     private readonly passwords: Passwords,
     private readonly hasher: PasswordHasher,
     private readonly lockouts: Lockouts,
@@ -46,7 +47,7 @@ export class LegacyPasswords {
     if ((user && !user.legacy_password) || password === '' || login.trim() === '') return undefined;
     const checks = await this.checks.forApp(clientId);
     const person = checks.length > 0 && user ? await this.users.find(user.id) : undefined;
-    if (checks.length === 0 || (user && !isMovable(person))) return undefined;
+    if (checks.length === 0 || (user && !(await this.isMovable(person)))) return undefined;
 
     this.hasher.assertRoom();
     const failures = this.failureLimits(target);
@@ -103,7 +104,8 @@ export class LegacyPasswords {
     try {
       return await this.database.transaction(async () => {
         const person = user ? await this.users.lock(user.id) : await this.create(login.trim(), profile);
-        if (user && (!isMovable(person) || !person.legacy_password || person.epoch !== user.epoch)) return undefined;
+        if (user && (!person?.legacy_password || person.epoch !== user.epoch || !(await this.isMovable(person))))
+          return undefined;
         if (user) await this.update(person!, profile);
         await this.passwords.set(person!.id, accepted);
         if (!user || person!.email === null) await this.users.distrustAddresses([person!.id]);
@@ -153,9 +155,9 @@ export class LegacyPasswords {
     const isMoved = user?.enabled && (await this.passwords.isCurrent(user, password));
     return isMoved ? { user } : { user, refusal: 'legacy_user_refused' };
   }
-}
 
-/** Whoever controls the legacy system could otherwise become an admin. */
-function isMovable(person: Person | undefined): person is Person {
-  return person?.enabled === true && !holdsAdminRole(person);
+  /** Whoever controls the legacy system could otherwise become an admin. */
+  private async isMovable(person: Person | undefined): Promise<boolean> {
+    return person?.enabled === true && !(await this.owners.isPrivileged(person));
+  }
 }

@@ -1,5 +1,6 @@
 import { setImmediate as yieldTurn } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
+import { attempt } from '../../platform/database/attempt.js';
 import { Database } from '../../platform/database/database.js';
 import { fold } from '../../platform/database/paging.js';
 import { Conflict } from '../../platform/errors.js';
@@ -11,11 +12,11 @@ import { Factors } from '../credentials/factors.js';
 import { parseForeignHash } from '../credentials/foreign-hash.js';
 import { Passwords, type AcceptedPassword } from '../credentials/passwords.js';
 import { Totp } from '../credentials/totp.js';
+import { GroupOwners } from '../users/group-owners.js';
 import type { Person } from '../users/person.js';
 import { Roles } from '../users/roles.js';
 import { GroupInput, type UserInput } from '../users/user-input.js';
 import { Users } from '../users/users.js';
-import { attempt } from '../../platform/database/attempt.js';
 import type { ImportedUser, UserBatchInput } from './import-input.js';
 import { clearPasswordOf, type ImportProblem, type ImportResult } from './import-protocol.js';
 import { ImportedGroups } from './imported-groups.js';
@@ -36,6 +37,7 @@ export class UserImport {
     private readonly database: Database,
     private readonly screening: UserScreening,
     private readonly users: Users,
+    private readonly owners: GroupOwners,
     private readonly groups: ImportedGroups,
     private readonly roles: Roles,
     private readonly passwords: Passwords,
@@ -136,6 +138,8 @@ export class UserImport {
     const person = await this.users.lock(seen!.id);
     if (!person) throw new Conflict('username', 'was deleted during the import');
     assertNoAdmin(person);
+    if (await this.owners.ownsAdminGroup(person.id))
+      throw new Conflict('username', `${person.username} owns a group that gives a grantkeep: role`);
     const { id } = person;
     const patch = changesTo(person, input);
     const equips = equip && (await this.passwords.holders([id])).size === 0 && (await this.factors.of(id)).length === 0;

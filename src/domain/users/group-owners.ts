@@ -24,7 +24,11 @@ export class GroupOwners {
 
   /** Whether they hold a role of this server, or can hand one out. Whoever could become them would have that power too. */
   async isPrivileged(person: Person): Promise<boolean> {
-    return holdsAdminRole(person) || (await this.groupsOf(person.id)).some(holdsAdminRole);
+    return holdsAdminRole(person) || this.ownsAdminGroup(person.id);
+  }
+
+  async ownsAdminGroup(userId: string): Promise<boolean> {
+    return (await this.groupsOf(userId)).some(holdsAdminRole);
   }
 
   /** For each reference, the user who has it as their id, or else as their username. */

@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
-import { holdsAdminRole } from '../../domain/apis/built-in.js';
 import type { Connection } from '../../domain/connections/connection.entity.js';
 import { Connections } from '../../domain/connections/connections.js';
 import { Identities } from '../../domain/connections/identities.js';
 import type { IdentityBatchInput } from '../../domain/user-import/import-input.js';
 import type { ImportResult } from '../../domain/user-import/import-protocol.js';
+import { GroupOwners } from '../../domain/users/group-owners.js';
 import { Users } from '../../domain/users/users.js';
 import { Database } from '../../platform/database/database.js';
 import { InvalidInput } from '../../platform/errors.js';
@@ -21,6 +21,7 @@ export class IdentityImport {
     private readonly connections: Connections,
     private readonly identities: Identities,
     private readonly users: Users,
+    private readonly owners: GroupOwners,
   ) {}
 
   async run({ identities }: IdentityBatchInput): Promise<ImportResult> {
@@ -37,7 +38,7 @@ export class IdentityImport {
       throw InvalidInput.of('connection_id', 'there is no such directory or provider');
     if ((await this.identities.find(key.connection_id, key.subject))?.user_id === user_id) return 'unchanged';
     const person = await lockImported(this.users, user_id, username);
-    if (holdsAdminRole(person)) throw InvalidInput.of('user_id', 'they are an admin here');
+    if (await this.owners.isPrivileged(person)) throw InvalidInput.of('user_id', 'they are an admin here');
     await this.identities.link(key, user_id, connection.type === 'ldap');
     return 'created';
   }

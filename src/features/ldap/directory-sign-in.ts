@@ -1,5 +1,4 @@
 import { Injectable } from '@nestjs/common';
-import { holdsAdminRole } from '../../domain/apis/built-in.js';
 import { Connections } from '../../domain/connections/connections.js';
 import { Identities } from '../../domain/connections/identities.js';
 import type { Identity } from '../../domain/connections/identity.entity.js';
@@ -10,6 +9,7 @@ import { PasswordHasher } from '../../domain/credentials/password-hasher.js';
 import { Passwords } from '../../domain/credentials/passwords.js';
 import { PasswordSources, type PasswordSource, type Verdict } from '../../domain/login/password-sources.js';
 import { keysOf } from '../../domain/users/addresses.js';
+import { GroupOwners } from '../../domain/users/group-owners.js';
 import type { User } from '../../domain/users/user.entity.js';
 import { Users } from '../../domain/users/users.js';
 import { Clock } from '../../platform/clock.js';
@@ -65,6 +65,7 @@ export class DirectorySignIn implements PasswordSource {
     private readonly hasher: PasswordHasher,
     private readonly lockouts: Lockouts,
     private readonly users: Users,
+    private readonly owners: GroupOwners,
     private readonly clock: Clock,
     private readonly log: Log,
     sources: PasswordSources,
@@ -84,7 +85,8 @@ export class DirectorySignIn implements PasswordSource {
     const enabled = await this.connections.enabled<LdapSettings>('ldap');
     const directories = enabled.filter(({ adopt_existing }) => !user || adopt_existing);
     if (directories.length === 0) return undefined;
-    if (user && (!user.enabled || user.external || holdsAdminRole(await this.users.get(user.id)))) return undefined;
+    if (user && (!user.enabled || user.external || (await this.owners.isPrivileged(await this.users.get(user.id)))))
+      return undefined;
     return this.decide({ ...target, password, directories });
   }
 

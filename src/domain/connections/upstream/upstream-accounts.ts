@@ -3,8 +3,8 @@ import { Clock } from '../../../platform/clock.js';
 import { sha256 } from '../../../platform/crypto/secrets.js';
 import { Database } from '../../../platform/database/database.js';
 import { InvalidInput } from '../../../platform/errors.js';
-import { holdsAdminRole } from '../../apis/built-in.js';
 import { domainOf, keysOf } from '../../users/addresses.js';
+import { GroupOwners } from '../../users/group-owners.js';
 import { hasVouchedEmail, type Person } from '../../users/person.js';
 import type { User } from '../../users/user.entity.js';
 import { Users } from '../../users/users.js';
@@ -44,6 +44,7 @@ export class UpstreamAccounts {
   constructor(
     private readonly database: Database,
     private readonly users: Users,
+    private readonly owners: GroupOwners,
     private readonly connections: Connections,
     private readonly identities: Identities,
     private readonly ownership: Ownership,
@@ -170,8 +171,10 @@ export class UpstreamAccounts {
     const crossing = person && (await this.guard.obstacle(provider, person));
     if (crossing) return new UpstreamFailure('upstream_link_refused', { user_id, cause: `It ${crossing}.` });
     const linked = (await this.identities.at(provider.id, user_id)) !== undefined;
-    if (person && !linked && !holdsAdminRole(person)) return undefined;
-    const cause = linked ? 'It is linked to another subject of this provider.' : 'It holds an admin role.';
+    if (person && !linked && !(await this.owners.isPrivileged(person))) return undefined;
+    const cause = linked
+      ? 'It is linked to another subject of this provider.'
+      : 'It holds an admin role, or can hand one out.';
     return new UpstreamFailure('upstream_link_refused', { user_id, cause });
   }
 
