@@ -1004,6 +1004,126 @@ export interface paths {
     patch: operations['Webhooks_update'];
     trace?: never;
   };
+  '/admin/v1/users/{id}/access': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    /**
+     * List the apps that a person may use, and why
+     * @description Needs the scope admin:read or admin:revoke or admin.
+     */
+    get: operations['AccessReports_ofPerson'];
+    put?: never;
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/v1/users/{id}/access/export': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    /**
+     * Download the apps that a person may use
+     * @description Needs the scope admin:read or admin:revoke or admin.
+     */
+    get: operations['AccessReports_exportOfPerson'];
+    put?: never;
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/v1/clients/{client_id}/access': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    /**
+     * List the people who may use an app, and why
+     * @description Needs the scope admin:read or admin:revoke or admin.
+     */
+    get: operations['AccessReports_ofClient'];
+    put?: never;
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/v1/clients/{client_id}/access/export': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    /**
+     * Download the people who may use an app
+     * @description Needs the scope admin:read or admin:revoke or admin.
+     */
+    get: operations['AccessReports_exportOfClient'];
+    put?: never;
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/v1/saml-apps/{id}/access': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    /**
+     * List the people who may use a SAML app, and why
+     * @description Needs the scope admin:read or admin:revoke or admin.
+     */
+    get: operations['AccessReports_ofSamlApp'];
+    put?: never;
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/v1/saml-apps/{id}/access/export': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    /**
+     * Download the people who may use a SAML app
+     * @description Needs the scope admin:read or admin:revoke or admin.
+     */
+    get: operations['AccessReports_exportOfSamlApp'];
+    put?: never;
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
   '/admin/v1/actions/{id}/stats': {
     parameters: {
       query?: never;
@@ -2403,6 +2523,71 @@ export interface components {
       /** @description False for a holder of a grantkeep: role. */
       help_desk_may_act: boolean;
     };
+    MembershipTerms: {
+      /**
+       * Format: date-time
+       * @description When the admin’s word ends.
+       */
+      expires_at: string | null;
+      /** @description A source gives it, and while that is so it does not end. */
+      sourced: boolean;
+    };
+    GroupMember: {
+      /** @description The sub of their tokens. Generated unless given. It cannot be changed. */
+      id: string;
+      /** @description Case and outer spaces do not count. */
+      username: string;
+      /** @description Works as the username too, so no two people share one. */
+      email: string | null;
+      /** @description Falls back to false when the address changes. */
+      email_verified: boolean;
+      name: string | null;
+      given_name: string | null;
+      family_name: string | null;
+      phone_number: string | null;
+      address: {
+        formatted?: string;
+        street_address?: string;
+        locality?: string;
+        region?: string;
+        postal_code?: string;
+        country?: string;
+      } | null;
+      locale: string | null;
+      /** @description Your own fields. A client can map them to claims. */
+      attributes: {
+        [key: string]: string | number | boolean | string[];
+      };
+      /** @description Disabling someone ends their sessions and tokens. Default: true. */
+      enabled: boolean;
+      /** @description They must choose a new password at their next sign-in. */
+      must_change_password: boolean;
+      /** @description Their password is still in a legacy system. It falls back to false once they have one here. */
+      legacy_password: boolean;
+      /** @description Only apps with allow_external admit them, and their username is their address. Default: false. */
+      external: boolean;
+      /** @description The organization that manages them. It makes them external, and a member. */
+      organization_id: string | null;
+      /** @description Names or ids. */
+      groups: string[];
+      /** @description Held directly, beside those of their groups. */
+      roles: string[];
+      /** @description Their own roles, and those of their groups. */
+      effective_roles: string[];
+      /** @description Who disabled them: an admin, or else the source that owns them. Null if that was never recorded. */
+      disabled_by: {
+        user_id?: string;
+        client_id?: string;
+        connection_id?: string;
+        organization_id?: string;
+        setup_link_id?: string;
+      } | null;
+      /** Format: date-time */
+      created_at: string;
+      /** Format: date-time */
+      updated_at: string;
+      membership: components['schemas']['MembershipTerms'];
+    };
     MembershipInput: {
       /**
        * Format: date-time
@@ -3686,6 +3871,58 @@ export interface components {
       /** @description Generated unless given, and shown once. */
       secret?: string | null;
     };
+    AccessGiver: {
+      /** @enum {string} */
+      type: 'admin' | 'approval' | 'import' | 'source' | 'organization' | 'self' | 'unknown';
+      /** @description The admin, the approver or the person themselves. */
+      user_id?: string;
+      /** @description A script that acted for itself. */
+      client_id?: string;
+      /** @description The source. */
+      connection_id?: string;
+      /** @description Of that user, client or source. Null if there is none, or it has been deleted. */
+      name: string | null;
+      /** @description The request that was approved. */
+      access_request_id?: string;
+    };
+    AccessReason: {
+      /** @enum {string} */
+      type: 'everyone' | 'group' | 'organization' | 'role';
+      /** @description They need one reason of this type to get in. Otherwise it only adds to what they get. */
+      required: boolean;
+      /** @description For a role, the group that gives it. */
+      group?: {
+        id?: string;
+        name?: string;
+      };
+      organization?: {
+        id?: string;
+        name?: string;
+        roles?: string[];
+      };
+      role?: string;
+      /** @description Those of the app’s scopes that the role unlocks. */
+      scopes?: string[];
+      /** @description It lasts while any of them stands by it. */
+      given_by: components['schemas']['AccessGiver'][];
+      /** Format: date-time */
+      expires_at: string | null;
+    };
+    Access: {
+      /** @description Of a client or a SAML app. */
+      client_id: string;
+      client_name: string;
+      user_id: string;
+      username: string;
+      name: string | null;
+      email: string | null;
+      reasons: components['schemas']['AccessReason'][];
+      /**
+       * Format: date-time
+       * @description When they can no longer use the app, if nothing changes.
+       */
+      expires_at: string | null;
+    };
     ActionStats: {
       /** @description In this hour and the 23 before it, as are the other figures. */
       calls: number;
@@ -4752,6 +4989,8 @@ export interface components {
        * @description When the admin’s word ends.
        */
       expires_at: string | null;
+      /** @description The request that the first of given_by approved. */
+      access_request_id: string | null;
     };
     EventTypes: {
       /** @description Types such as user.disabled, and families such as user.*. */
@@ -5819,6 +6058,8 @@ export interface operations {
         cursor?: string;
         /** @description Finds names that start with this, ignoring case. */
         q?: string;
+        /** @description Default: id. A search has its own order. */
+        order?: 'id' | 'username';
       };
       header?: never;
       path: {
@@ -5835,7 +6076,7 @@ export interface operations {
         };
         content: {
           'application/json': {
-            items: components['schemas']['User'][];
+            items: components['schemas']['GroupMember'][];
             /** @description Null on the last page. Earlier pages may be short. */
             next_cursor: string | null;
           };
@@ -7777,6 +8018,243 @@ export interface operations {
         };
         content: {
           'application/json': components['schemas']['Webhook'];
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  AccessReports_ofPerson: {
+    parameters: {
+      query?: {
+        /** @description Default: 50. */
+        limit?: number;
+        /** @description The next_cursor of the page before. */
+        cursor?: string;
+        /** @description Finds names that start with this, ignoring case. */
+        q?: string;
+      };
+      header?: never;
+      path: {
+        id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description One page */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/json': {
+            items: components['schemas']['Access'][];
+            /** @description Null on the last page. Earlier pages may be short. */
+            next_cursor: string | null;
+          };
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  AccessReports_exportOfPerson: {
+    parameters: {
+      query?: {
+        /** @description Default: csv. */
+        format?: 'jsonl' | 'csv';
+        /** @description As in the list. */
+        q?: string;
+      };
+      header?: never;
+      path: {
+        id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description One person and app on each line */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/jsonl': string;
+          'text/csv': string;
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  AccessReports_ofClient: {
+    parameters: {
+      query?: {
+        /** @description Default: 50. */
+        limit?: number;
+        /** @description The next_cursor of the page before. */
+        cursor?: string;
+        /** @description Finds names that start with this, ignoring case. */
+        q?: string;
+      };
+      header?: never;
+      path: {
+        client_id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description One page */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/json': {
+            items: components['schemas']['Access'][];
+            /** @description Null on the last page. Earlier pages may be short. */
+            next_cursor: string | null;
+          };
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  AccessReports_exportOfClient: {
+    parameters: {
+      query?: {
+        /** @description Default: csv. */
+        format?: 'jsonl' | 'csv';
+        /** @description As in the list. */
+        q?: string;
+      };
+      header?: never;
+      path: {
+        client_id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description One person and app on each line */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/jsonl': string;
+          'text/csv': string;
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  AccessReports_ofSamlApp: {
+    parameters: {
+      query?: {
+        /** @description Default: 50. */
+        limit?: number;
+        /** @description The next_cursor of the page before. */
+        cursor?: string;
+        /** @description Finds names that start with this, ignoring case. */
+        q?: string;
+      };
+      header?: never;
+      path: {
+        id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description One page */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/json': {
+            items: components['schemas']['Access'][];
+            /** @description Null on the last page. Earlier pages may be short. */
+            next_cursor: string | null;
+          };
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  AccessReports_exportOfSamlApp: {
+    parameters: {
+      query?: {
+        /** @description Default: csv. */
+        format?: 'jsonl' | 'csv';
+        /** @description As in the list. */
+        q?: string;
+      };
+      header?: never;
+      path: {
+        id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description One person and app on each line */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/jsonl': string;
+          'text/csv': string;
         };
       };
       /** @description A problem */

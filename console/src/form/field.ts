@@ -41,6 +41,8 @@ export interface Field<Values> {
 export interface Section<Values> {
   title?: string;
   lead?: string;
+  /** Shown below its fields, for what follows from several of them together. */
+  note?: (values: Partial<Values>) => ReactNode;
   fields: Field<Values>[];
 }
 

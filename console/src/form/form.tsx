@@ -21,6 +21,8 @@ interface Common<Values, Result> {
   readOnly?: boolean;
   /** Inside a dialog or a card, where it needs no frame of its own. */
   bare?: boolean;
+  /** What to ask first, if the change would end or hand over something. */
+  caution?: (after: Partial<Values>, before: Partial<Values>) => Question | undefined;
   onCancel?: () => void;
   onDone?: (result: Result) => void;
 }
@@ -46,8 +48,6 @@ interface EditProps<Values, Result> extends Common<Values, Result> {
   save: (patch: Partial<Values>, header: { 'If-Match'?: string }) => Promise<Result>;
   /** The record whose warnings show below their fields. */
   checked?: Checked;
-  /** What to ask first, if the change would end something. */
-  caution?: (after: Partial<Values>, before: Partial<Values>) => Question | undefined;
 }
 
 export function EditForm<Values, Result>({ of, save, ...props }: EditProps<Values, Result>): ReactNode {
@@ -69,8 +69,7 @@ export function EditForm<Values, Result>({ of, save, ...props }: EditProps<Value
   return <Form {...props} editing verb="Save" latest={of} send={send} />;
 }
 
-interface FormProps<Values, Result>
-  extends Common<Values, Result>, Pick<EditProps<Values, Result>, 'caution' | 'checked'> {
+interface FormProps<Values, Result> extends Common<Values, Result>, Pick<EditProps<Values, Result>, 'checked'> {
   verb: string;
   editing?: boolean;
   latest: Tagged<Partial<Values>>;
@@ -153,7 +152,7 @@ function Form<Values, Result>(props: FormProps<Values, Result>): ReactNode {
         else submit();
       }}
     >
-      {sections.map(({ title, lead, fields: own }, index) => (
+      {sections.map(({ title, lead, note, fields: own }, index) => (
         <section key={index} data-titled={title && true} hidden={!own.some((one) => shown.includes(one))}>
           {title && (
             <div>
@@ -183,6 +182,7 @@ function Form<Values, Result>(props: FormProps<Values, Result>): ReactNode {
                   <Warnings of={warnings.filter(({ field }) => field === one.name)} />
                 </div>
               ))}
+            {note?.(draft.values)}
           </div>
         </section>
       ))}

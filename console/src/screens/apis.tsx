@@ -120,6 +120,7 @@ export function ApiScreen(): ReactNode {
     const effects = [
       lost.length > 0 && `Every app loses ${lost.map(({ name }) => name).join(', ')}.`,
       after.identifier !== before.identifier && 'A service that checks for the old identifier will refuse new tokens.',
+      (lost.length > 0 || after.identifier !== before.identifier) && 'The access tokens for it end within a second.',
     ].filter(Boolean);
     const scope = after.identifier === before.identifier ? lost.map(({ name }) => name).join(' ') : undefined;
     return effects.length > 0
@@ -142,7 +143,7 @@ export function ApiScreen(): ReactNode {
                 impact={impact}
                 run={() => data(api.DELETE('/admin/v1/apis/{id}', { params }))}
               >
-                Every app loses its scopes, and no more tokens are issued for it.
+                Every app loses its scopes, and all access tokens for it end within a second.
               </Delete>
             )
           }

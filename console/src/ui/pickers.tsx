@@ -132,6 +132,12 @@ export function UserPicker(props: Props): ReactNode {
   return <Picker {...props} {...USERS} />;
 }
 
+/** Their name and address, as the picker shows them. */
+export function usePersonLabel(id: string): string | undefined {
+  const { data: option } = useQuery({ queryKey: ['picked', USERS.kind, id], queryFn: () => USERS.read(id) });
+  return option && labelOf(option);
+}
+
 export function ClientPicker(props: Props): ReactNode {
   return <Picker {...props} {...CLIENTS} />;
 }

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { compareText, cursorAfter, type Page, type PageRequest } from '../../platform/database/paging.js';
 import { Registry } from '../../platform/registry.js';
 import type { Client } from '../clients/client.js';
 import { Clients } from '../clients/clients.js';
@@ -8,6 +9,8 @@ export type KnownApplication = Application & Pick<Client, 'client_uri' | 'logo_u
 
 export interface ApplicationKind {
   find(id: string): Promise<KnownApplication | undefined>;
+  /** In the order of their ids. */
+  page(request: Omit<PageRequest, 'q'>): Promise<Page<Application>>;
   /** Those for the launcher. Each has a `client_uri`, where it starts. */
   launchable(): Promise<KnownApplication[]>;
   /** At least all that have `allowed_groups`. */
@@ -25,6 +28,7 @@ export class Applications extends Registry<ApplicationKind> {
     super('kind of application');
     this.add('OAuth', {
       find: (id) => clients.find(id),
+      page: (request) => clients.list(request),
       launchable: async () => (await clients.withSetting('client_uri')).filter(({ client_uri }) => client_uri),
       guarded: () => clients.withSetting('allowed_groups'),
       listing: async (id) => {
@@ -45,6 +49,15 @@ export class Applications extends Registry<ApplicationKind> {
       if (application) return application;
     }
     return undefined;
+  }
+
+  /** Of all kinds, in the order of their ids. */
+  async page({ limit, cursor }: Omit<PageRequest, 'q'>): Promise<Page<Application>> {
+    const pages = await Promise.all(this.all.map((kind) => kind.page({ limit, cursor })));
+    const all = pages.flatMap(({ items }) => items).sort((a, b) => compareText(a.client_id, b.client_id));
+    const items = all.slice(0, limit);
+    const hasMore = all.length > limit || pages.some(({ next_cursor }) => next_cursor !== null);
+    return { items, next_cursor: hasMore ? cursorAfter(items.at(-1)!.client_id) : null };
   }
 
   /** By name. */

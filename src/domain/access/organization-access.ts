@@ -100,7 +100,7 @@ export class OrganizationRules {
 }
 
 /** Someone whom an organization manages is never let in apart from one, or its demands would not hold. */
-function needsOrganization({ person, application }: AccessQuestion): boolean {
+export function needsOrganization({ person, application }: Pick<AccessQuestion, 'person' | 'application'>): boolean {
   if (application.require_organization || person.organization_id !== null) return true;
   return person.external && application.allowed_organizations.length > 0;
 }

@@ -1,4 +1,5 @@
 import { toRfc3339 } from '../../platform/clock.js';
+import { exportFormats, type CsvColumns } from '../../platform/export-formats.js';
 import type { AuditEvent } from './audit-event.entity.js';
 
 /** Those whom an event can name: who did it, and whom it is about. */
@@ -25,13 +26,7 @@ export function toPublicEvent({ actor_id, actor_client_id, ...event }: NamedEven
   return { ...event, occurred_at: toRfc3339(event.occurred_at) };
 }
 
-export interface ExportFormat {
-  mediaType: string;
-  heading: string;
-  line(event: PublicEvent): string;
-}
-
-const COLUMNS: Record<string, (event: PublicEvent) => string | null | undefined> = {
+const COLUMNS: CsvColumns<PublicEvent> = {
   id: (event) => event.id,
   occurred_at: (event) => event.occurred_at,
   type: (event) => event.type,
@@ -50,24 +45,4 @@ const COLUMNS: Record<string, (event: PublicEvent) => string | null | undefined>
   actor_setup_link_id: (event) => event.actor.setup_link_id,
 };
 
-export const EXPORT_FORMATS = {
-  jsonl: { mediaType: 'application/jsonl', heading: '', line: (event) => `${JSON.stringify(event)}\n` },
-  // RFC 4180. Without the byte order mark, Excel reads UTF-8 as the local code page.
-  csv: {
-    mediaType: 'text/csv',
-    heading: `\uFEFF${Object.keys(COLUMNS).join(',')}\r\n`,
-    line: (event) =>
-      `${Object.values(COLUMNS)
-        .map((read) => csvCell(read(event) ?? ''))
-        .join(',')}\r\n`,
-  },
-} satisfies Record<string, ExportFormat>;
-
-/**
- * An apostrophe keeps a spreadsheet from running a cell as a formula. Where the list separator is a semicolon or a tab,
- * it splits there whatever our quotes say, so those places could start a cell too.
- */
-function csvCell(text: string): string {
-  const inert = text.replace(/(^|[;\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])/g, "$1'");
-  return `"${inert.replaceAll('"', '""')}"`;
-}
+export const EXPORT_FORMATS = exportFormats(COLUMNS);

@@ -51,6 +51,15 @@ export class SourcedMemberships implements OnModuleInit {
     return (await this.upgrade.isFinished()) ? recorded : [...recorded, ...(await this.unrecorded(person, recorded))];
   }
 
+  /** As `of`, in one statement once the upgrade is finished. It may name groups that they are no longer in. */
+  async ofAll(people: Person[]): Promise<SourcedMembership[]> {
+    if (people.length === 0) return [];
+    if (await this.upgrade.isFinished()) return this.rows.find({ user_id: In(people.map(({ id }) => id)) });
+    const all: SourcedMembership[] = [];
+    for (const person of people) all.push(...(await this.of(person)));
+    return all;
+  }
+
   recordedFor(user_id: string): Promise<SourcedMembership[]> {
     return this.rows.find({ user_id });
   }

@@ -78,6 +78,10 @@ export class Members implements OnModuleInit {
     return this.live(await this.rows.find({ user_id }));
   }
 
+  async ofAll(userIds: string[]): Promise<Member[]> {
+    return userIds.length === 0 ? [] : this.live(await this.rows.find({ user_id: In(userIds) }));
+  }
+
   async admins(organization_id: string): Promise<Member[]> {
     return this.live(await this.rows.find({ organization_id, admin: true }));
   }

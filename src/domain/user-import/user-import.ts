@@ -12,7 +12,7 @@ import { Factors } from '../credentials/factors.js';
 import { parseForeignHash } from '../credentials/foreign-hash.js';
 import { Passwords, type AcceptedPassword } from '../credentials/passwords.js';
 import { Totp } from '../credentials/totp.js';
-import { GroupOwners } from '../users/group-owners.js';
+import type { Giver } from '../users/group.entity.js';
 import type { Person } from '../users/person.js';
 import { Roles } from '../users/roles.js';
 import { GroupInput, type UserInput } from '../users/user-input.js';
@@ -113,7 +113,11 @@ export class UserImport {
       await this.users.distrustAddresses(
         people.flatMap(({ id }, at) => (isSaidToBeUnverified(writes[at]!.input) ? id : [])),
       );
-      await this.markAsImported(people, [...new Set(people.flatMap(({ groups }) => groups.map(({ id }) => id)))]);
+      await this.markAsImported(
+        people,
+        [...new Set(people.flatMap(({ groups }) => groups.map(({ id }) => id)))],
+        [...new Set(people.flatMap(({ directRoles }) => directRoles))],
+      );
       await this.passwords.setFirst(
         writes.flatMap(({ password }, at) => (password ? { user_id: people[at]!.id, password } : [])),
       );
@@ -152,15 +156,15 @@ export class UserImport {
     await this.markAsImported(
       [person],
       patch.groups?.filter((one) => !person.groups.some(({ id }) => id === one)) ?? [],
+      patch.roles?.filter((role) => !person.directRoles.includes(role)) ?? [],
     );
   }
 
-  private markAsImported(people: Person[], groupIds: string[]): Promise<void> {
-    return this.users.credit(
-      people.map(({ id }) => id),
-      groupIds,
-      { ...currentActor(), imported: true },
-    );
+  private async markAsImported(people: Person[], groupIds: string[], roles: string[]): Promise<void> {
+    const ids = people.map(({ id }) => id);
+    const giver: Giver = { ...currentActor(), imported: true };
+    await this.users.credit(ids, groupIds, giver);
+    await this.users.creditRoles(ids, roles, giver);
   }
 
   private async addApps(userId: string, { totp = [] }: ImportedUser): Promise<void> {

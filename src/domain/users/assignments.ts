@@ -60,8 +60,9 @@ export class Assignments {
     return { groups, roles: roles.map(({ name }) => name) };
   }
 
-  /** A membership that stays keeps its row, and so the record of who gave it. */
-  async replace(user: User, input: UserInput, held: Membership[] = []): Promise<Person> {
+  /** A membership or a role that stays keeps its row, and so the record of who gave it. */
+  async replace(user: User, input: UserInput, before?: Person): Promise<Person> {
+    const { memberships: held = [], directRoles: heldRoles = [] } = before ?? {};
     const groups = await this.groups.resolve(input.groups);
     const roles = await this.roles.existing(input.roles);
     const [wanted, had] = [new Set(groups.map(({ id }) => id)), new Set(held.map(({ group_id }) => group_id))];
@@ -69,14 +70,26 @@ export class Assignments {
     const gained = groups.filter(({ id }) => !had.has(id)).map((group) => this.newMembership(user.id, group));
     if (lost.length > 0) await this.memberships.delete({ user_id: user.id, group_id: In(lost) });
     await insertMany(this.database, Membership, gained);
-    await this.userRoles.delete({ user_id: user.id });
-    await this.userRoles.insert(...roles.map((role) => ({ user_id: user.id, role })));
+    const lostRoles = heldRoles.filter((role) => !roles.includes(role));
+    if (lostRoles.length > 0) await this.userRoles.delete({ user_id: user.id, role: In(lostRoles) });
+    await insertMany(
+      this.database,
+      UserRole,
+      newRoles(
+        user.id,
+        roles.filter((role) => !heldRoles.includes(role)),
+      ),
+    );
     return toPerson(user, groups, [...held.filter(({ group_id }) => wanted.has(group_id)), ...gained], roles);
   }
 
   async credit(userIds: string[], groupIds: string[], given_by: Giver | null): Promise<void> {
     if (groupIds.length > 0)
       await this.memberships.update({ user_id: In(userIds), group_id: In(groupIds) }, { given_by });
+  }
+
+  async creditRoles(userIds: string[], roles: string[], given_by: Giver): Promise<void> {
+    if (roles.length > 0) await this.userRoles.update({ user_id: In(userIds), role: In(roles) }, { given_by });
   }
 
   /** As `replace`, for many users who have none yet. */
@@ -92,7 +105,7 @@ export class Assignments {
       return toPerson(user, own, memberships, [...new Set(input.roles)].sort());
     });
     const memberships = people.flatMap((person) => person.memberships);
-    const roles = people.flatMap(({ id, directRoles }) => directRoles.map((role) => ({ user_id: id, role })));
+    const roles = people.flatMap(({ id, directRoles }) => newRoles(id, directRoles));
     await insertMany(this.database, Membership, memberships);
     await insertMany(this.database, UserRole, roles);
     return people;
@@ -121,7 +134,11 @@ export class Assignments {
   }
 }
 
-function byUser<Row extends { user_id: string }>(rows: Row[]): Map<string, Row[]> {
+function newRoles(user_id: string, roles: string[]): UserRole[] {
+  return roles.map((role) => ({ user_id, role, given_by: currentActor() }));
+}
+
+export function byUser<Row extends { user_id: string }>(rows: Row[]): Map<string, Row[]> {
   const grouped = new Map<string, Row[]>();
   for (const row of rows) {
     const own = grouped.get(row.user_id);

@@ -75,7 +75,7 @@ export class PeopleFilters {
   }
 }
 
-function membersOf(groups: { id: string }[]): PeopleSet {
+export function membersOf(groups: { id: string }[]): PeopleSet {
   if (groups.length === 0) return [];
   const values = groups.map(({ id }) => id);
   return [{ table: 'memberships', column: 'user_id', where: `group_id IN (${places(values.length)})`, values }];

@@ -1,5 +1,6 @@
 import { Entity } from 'typeorm';
-import { Integer, Key, Text } from '../../platform/database/columns.js';
+import { Integer, Json, Key, Text } from '../../platform/database/columns.js';
+import type { Giver } from './group.entity.js';
 
 @Entity('roles')
 export class Role {
@@ -12,4 +13,6 @@ export class Role {
 export class UserRole {
   @Key() user_id!: string;
   @Key() role!: string;
+  /** Null where release 0.1.0 wrote the row. */
+  @Json({ nullable: true }) given_by!: Giver | null;
 }

@@ -190,7 +190,7 @@ export class Users {
       };
       await this.write(user, before, () => this.rows.update({ id }, user));
       await this.words.follow(before, user);
-      const after = await this.assignments.replace(user, input, before.memberships);
+      const after = await this.assignments.replace(user, input, before);
       assertNoAdminRole(after, before);
       await this.events.publish(UserUpdated, { user_id: id, before: toFields(before), after: toFields(after) });
       if (disables) {
@@ -208,6 +208,11 @@ export class Users {
   /** Records who gave these memberships, or with null that only sources did. Hold the users' rows. */
   credit(ids: string[], groupIds: string[], giver: Giver | null): Promise<void> {
     return this.assignments.credit(ids, groupIds, giver);
+  }
+
+  /** Likewise for roles that they hold directly. */
+  creditRoles(ids: string[], roles: string[], giver: Giver): Promise<void> {
+    return this.assignments.creditRoles(ids, roles, giver);
   }
 
   /** Writes what is known about a user and is no part of their profile. Hold their row. */

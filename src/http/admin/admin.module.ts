@@ -2,6 +2,7 @@ import { Module } from '@nestjs/common';
 import { ApisModule } from '../../domain/apis/apis.module.js';
 import { ClientsModule } from '../../domain/clients/clients.module.js';
 import { ConfigurationModule } from '../../domain/configuration/configuration.module.js';
+import { ConnectionsModule } from '../../domain/connections/connections.module.js';
 import { CredentialsModule } from '../../domain/credentials/credentials.module.js';
 import { InsightsModule } from '../../domain/insights/insights.module.js';
 import { KeysModule } from '../../domain/keys/keys.module.js';
@@ -43,6 +44,7 @@ import { UsersController } from './users.controller.js';
     ConfigurationModule,
     InsightsModule,
     ConnectionsAdminModule,
+    ConnectionsModule,
     OperationsModule,
     RegistrationModule,
     UserImportModule,

@@ -1,15 +1,18 @@
 import { Body, Controller, Param, Put } from '@nestjs/common';
-import { ApiBody } from '@nestjs/swagger';
+import { ApiBody, ApiProperty } from '@nestjs/swagger';
+import { SourcedMemberships } from '../../domain/connections/sourced-memberships.js';
 import { GroupMemberships } from '../../domain/users/group-memberships.js';
 import { Groups } from '../../domain/users/groups.js';
 import { Users } from '../../domain/users/users.js';
-import { mapPage, type Page } from '../../platform/database/paging.js';
-import { isObject, OptionalField, time } from '../../platform/input/fields.js';
+import { toRfc3339 } from '../../platform/clock.js';
+import type { Page } from '../../platform/database/paging.js';
+import { flag, isObject, oneOf, OptionalField, OutputField, time } from '../../platform/input/fields.js';
 import { PARSE } from '../../platform/input/input.pipe.js';
 import { parseInput } from '../../platform/input/parse.js';
 import { ListQuery, Queried } from './listing.js';
 import { Deletes, Lists, NoContent, Operation, TO_WRITE } from './routes.js';
 import { toUserView, UserView } from './user-view.js';
+import { View, VIEWS } from './view.js';
 
 class MembershipInput {
   @OptionalField(time, 'When it ends. Without one it lasts as long as the group allows, even if it had an end before.')
@@ -23,6 +26,21 @@ class MembershipInput {
   }
 }
 
+class MembersQuery extends ListQuery {
+  @OptionalField(oneOf(['id', 'username']), 'Default: id. A search has its own order.') order?: 'id' | 'username';
+}
+
+@View('MembershipTerms', { nullable: ['expires_at'] })
+class MembershipTermsView {
+  @OutputField(time, 'When the admin’s word ends.') expires_at!: string | null;
+  @OutputField(flag, 'A source gives it, and while that is so it does not end.') sourced!: boolean;
+}
+
+@View('GroupMember', VIEWS.get('User'))
+class GroupMemberView extends UserView {
+  @ApiProperty({ type: MembershipTermsView }) membership!: MembershipTermsView;
+}
+
 /** The members of a group. The routes of the group itself come from its descriptor. */
 @Controller('admin/v1/groups')
 export class GroupsController {
@@ -30,12 +48,28 @@ export class GroupsController {
     private readonly groups: Groups,
     private readonly users: Users,
     private readonly memberships: GroupMemberships,
+    private readonly sourced: SourcedMemberships,
   ) {}
 
-  @Lists(':id/members', 'List a group’s members', UserView)
-  async members(@Param('id') id: string, @Queried() query: ListQuery): Promise<Page<object>> {
+  @Lists(':id/members', 'List a group’s members', GroupMemberView, MembersQuery)
+  async members(
+    @Param('id') id: string,
+    @Queried(MembersQuery) { order, ...query }: MembersQuery,
+  ): Promise<Page<object>> {
     await this.groups.get(id);
-    return mapPage(await this.users.membersOf(id, query), toUserView);
+    const page = await (order === 'username'
+      ? this.users.list({ ...query, group_id: id })
+      : this.users.membersOf(id, query));
+    const isOfGroup = ({ group_id }: { group_id: string }): boolean => group_id === id;
+    const sourced = new Set((await this.sourced.ofAll(page.items)).filter(isOfGroup).map(({ user_id }) => user_id));
+    const items = page.items.flatMap((person) => {
+      // One that has run out is still in the index, until it is swept away.
+      const held = person.memberships.find(isOfGroup);
+      if (!held) return [];
+      const membership = { expires_at: toRfc3339(held.expires_at), sourced: sourced.has(person.id) };
+      return { ...toUserView(person), membership };
+    });
+    return { ...page, items };
   }
 
   @Operation(Put(':id/members/:user_id'), 'Put a person in a group', TO_WRITE)

@@ -7,6 +7,7 @@ import { path, sentence } from '../../ui/format';
 import { To } from '../../ui/links';
 import { Rows } from '../../ui/list';
 import { AnyValue, Copyable, Facts, Quiet, Time, TwoLines } from '../../ui/values';
+import { sentenceFor } from './event-sentence';
 
 interface OfEvent {
   event: Schemas['Event'];
@@ -66,6 +67,7 @@ export function EventDetails({ event, onClose }: OfEvent & { onClose: () => void
       <Stack>
         <Facts
           of={[
+            ['What', sentenceFor(event)],
             ['When', <Time at={event.occurred_at} exact />],
             ['By', <Actor event={event} />],
             ['About', <Subject event={event} />],

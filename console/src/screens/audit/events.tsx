@@ -11,6 +11,7 @@ import { Screen } from '../../ui/screen';
 import { useUrlState } from '../../ui/url-state';
 import { Time, TwoLines } from '../../ui/values';
 import { Actor, EventDetails, Subject } from './event-details';
+import { sentenceFor } from './event-sentence';
 
 type Filter = paths['/admin/v1/events']['get']['parameters']['query'];
 
@@ -82,7 +83,11 @@ export function Events({ filter = {}, filters }: { filter: Filter; filters?: Rea
       filtered={filters !== undefined && Object.values(filter).some(Boolean)}
       empty={['Nothing has happened yet', 'Sign-ins, changes and revocations are recorded here.']}
       columns={{
-        Event: ({ type }) => <code>{type}</code>,
+        Event: (event) => (
+          <TwoLines below={sentenceFor(event)}>
+            <code>{event.type}</code>
+          </TwoLines>
+        ),
         About: (event) => <Subject event={event} />,
         By: (event) => (
           <TwoLines below={event.address}>

@@ -16,6 +16,7 @@ import { ShownOnce } from '../../ui/shown-once';
 import { Loading } from '../../ui/states';
 import { Chip, Copyable, Status } from '../../ui/values';
 import { Authorizations } from '../access/authorizations';
+import { AccessToApp } from '../access/report';
 import { Events } from '../audit/events';
 import { Refusals } from '../refusals/refusals';
 import { admissionWarning } from './admission';
@@ -87,6 +88,7 @@ export function ClientScreen(): ReactNode {
                   <ClaimsPreview app={of.record} />
                 </>,
               ],
+              ['access', 'Access', <AccessToApp id={client_id} />],
               ['authorizations', 'Authorizations', <Authorizations client_id={client_id} />],
               ['refusals', 'Refusals', <Refusals client_id={client_id} />],
               ['history', 'History', <Events filter={{ client_id }} />],

@@ -12,6 +12,7 @@ import { path } from '../../ui/format';
 import { Card, RecordScreen, Screen, Tabs } from '../../ui/screen';
 import { Loaded } from '../../ui/states';
 import { Chip, Copyable, Status } from '../../ui/values';
+import { AccessToApp } from '../access/report';
 import { Events } from '../audit/events';
 import { admissionWarning } from '../clients/admission';
 import { Refusals } from '../refusals/refusals';
@@ -59,6 +60,7 @@ export function SamlAppScreen(): ReactNode {
               ['attributes', 'Attributes', <Settings of={of} sections={ASSERTION_SECTIONS} />],
               ['security', 'Security', <Security of={of} />],
               ['preview', 'Preview', <Preview app={of.record} />],
+              ['access', 'Access', <AccessToApp id={id} />],
               ['refusals', 'Refusals', <Refusals client_id={id} />],
               ['history', 'History', <Events filter={{ client_id: id }} />],
             ]}

@@ -1,10 +1,11 @@
 import type { ReactNode } from 'react';
-import { api, data } from '../../api/client';
+import { api, data, type Schemas } from '../../api/client';
 import { useMay } from '../../session/admin';
 import { path } from '../../ui/format';
 import { To } from '../../ui/links';
 import { List } from '../../ui/list';
 import { Quiet } from '../../ui/values';
+import { ChangeEnd, MembershipEnd } from '../groups/membership';
 import { Giver } from './actors';
 import type { Person } from './person';
 
@@ -18,13 +19,23 @@ export function Memberships({ user: { id }, status }: Person): ReactNode {
       empty={['In no group', 'Their groups show here, with who gave each.']}
       columns={{
         Group: ({ group_id, name }) => (mayRead ? <To to={path`/groups/${group_id}`}>{name}</To> : name),
-        'Given by': ({ given_by, imported }) =>
+        'Given by': ({ given_by, imported, access_request_id }) =>
           given_by.map((actor, index) => (
             <div key={index}>
               <Giver actor={actor} status={status} /> {imported && index === 0 && <Quiet>in an import</Quiet>}
+              {access_request_id && index === 0 && <Quiet>who approved their request</Quiet>}
             </div>
           )),
+        Ends: (membership) => <MembershipEnd {...termsOf(membership)} />,
       }}
+      actions={
+        useMay('write') &&
+        ((one) => <ChangeEnd path={{ id: one.group_id, user_id: id }} name={one.name} terms={termsOf(one)} />)
+      }
     />
   );
+}
+
+function termsOf({ expires_at, given_by }: Schemas['Membership']): Schemas['MembershipTerms'] {
+  return { expires_at, sourced: given_by.some(({ connection_id }) => connection_id !== undefined) };
 }

@@ -11,6 +11,7 @@ import { OrganizationLink, To } from '../../ui/links';
 import { Card, RecordScreen, Screen, Tabs, type Tab } from '../../ui/screen';
 import { Chip, Chips, Copyable, Facts, Status, Time } from '../../ui/values';
 import { Authorizations } from '../access/authorizations';
+import { AccessOfPerson } from '../access/report';
 import { Events } from '../audit/events';
 import { Refusals } from '../refusals/refusals';
 import { byWhom } from './actors';
@@ -67,6 +68,7 @@ function PersonScreen({ etag, ...person }: Person & { etag: string | undefined }
         groups,
         organizations,
         sessions,
+        ['access', 'Access', <AccessOfPerson id={id} />],
         ['apps', 'Apps', <Authorizations user_id={id} />],
         ['consents', 'Consents', <Consents user={user} />],
         ['factors', 'Factors', <Factors {...person} />],

@@ -4,6 +4,7 @@ import { FormerNames } from '../../../domain/audit/former-names.js';
 import { ClientCreated } from '../../../domain/clients/client-events.js';
 import { GroupDeleted } from '../../../domain/users/user-events.js';
 import { Issuer } from '../../../platform/config/issuer.js';
+import { pageOf } from '../../../platform/database/paging.js';
 import { Conflict } from '../../../platform/errors.js';
 import { Events } from '../../../platform/events/events.js';
 import { SamlKeyCreated, SamlKeyUsers, type KeyUser } from '../../saml/index.js';
@@ -28,6 +29,7 @@ export class SamlAppReferences {
         const app = await store.find(id);
         return app && this.known(app);
       },
+      page: async (request) => pageOf(await store.all(), request, ({ id }) => id),
       launchable: async () => (await store.all()).filter((app) => app.show_in_launcher).map((app) => this.known(app)),
       guarded: async () => (await store.all()).filter(({ allowed_groups }) => allowed_groups.length > 0),
       listing: async (id) => (await store.all()).find((app) => app.allowed_organizations.includes(id)),

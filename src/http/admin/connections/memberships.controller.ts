@@ -10,7 +10,7 @@ import { Queried, type ListQuery } from '../listing.js';
 import { ListsPeople } from '../routes.js';
 import { View } from '../view.js';
 
-@View('Membership', { nullable: ['expires_at'] })
+@View('Membership', { nullable: ['expires_at', 'access_request_id'] })
 class MembershipView {
   @OutputField(text(64)) group_id!: string;
   @OutputField(text(200), 'Of the group.') name!: string;
@@ -18,6 +18,7 @@ class MembershipView {
   given_by!: Actor[];
   @OutputField(flag, 'An import gave it, so a source takes it over once it decides this group.') imported!: boolean;
   @OutputField(time, 'When the admin’s word ends.') expires_at!: string | null;
+  @OutputField(text(64), 'The request that the first of given_by approved.') access_request_id!: string | null;
 }
 
 @Controller('admin/v1/users/:id/memberships')
@@ -39,13 +40,14 @@ export class MembershipsController {
           .filter((row) => row.group_id === group_id)
           .map(({ connection_id }) => ({ connection_id }));
         const { given_by: giver, expires_at } = memberships.get(group_id)!;
-        const { imported = false, access_request_id, ...admin } = giver ?? {};
+        const { imported = false, access_request_id = null, ...admin } = giver ?? {};
         return {
           group_id,
           name,
           given_by: giver || sources.length === 0 ? [admin, ...sources] : sources,
           imported,
           expires_at: toRfc3339(expires_at),
+          access_request_id,
         };
       });
     return pageOf(views, query, ({ name }) => fold(name));

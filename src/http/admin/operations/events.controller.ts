@@ -1,14 +1,14 @@
-import { Readable } from 'node:stream';
-import { Controller, Get, StreamableFile } from '@nestjs/common';
-import { ApiProduces, ApiQuery, ApiResponse, OmitType } from '@nestjs/swagger';
-import { EXPORT_FORMATS, PARTIES, toPublicEvent, type ExportFormat } from '../../../domain/audit/audit-formats.js';
+import { Controller, StreamableFile } from '@nestjs/common';
+import { OmitType } from '@nestjs/swagger';
+import { EXPORT_FORMATS, PARTIES, toPublicEvent, type PublicEvent } from '../../../domain/audit/audit-formats.js';
 import { AuditSearch, type AuditFilter } from '../../../domain/audit/audit-search.js';
 import { EventNames } from '../../../domain/insights/event-names.js';
 import type { Page } from '../../../platform/database/paging.js';
 import { anyObject, oneOf, OptionalField, OutputField, record, text, time } from '../../../platform/input/fields.js';
 import { HolderQuery } from '../authorizations.controller.js';
+import { Downloads, fileOf } from '../downloads.js';
 import { Queried } from '../listing.js';
-import { Lists, Operation, TO_READ } from '../routes.js';
+import { Lists } from '../routes.js';
 import { View } from '../view.js';
 
 class EventQuery extends HolderQuery {
@@ -60,24 +60,15 @@ export class EventsController {
     return { ...page, items: (await this.names.addTo(page.items)).map(toPublicEvent) };
   }
 
-  @Operation(Get('export'), 'Download the audit log, newest first', TO_READ)
-  @ApiQuery({ type: ExportQuery })
-  @ApiProduces(...Object.values(EXPORT_FORMATS).map(({ mediaType }) => mediaType))
-  @ApiResponse({ status: 200, description: 'One event on each line', schema: { type: 'string' } })
+  @Downloads('export', 'Download the audit log, newest first', ExportQuery, 'One event on each line')
   download(@Queried(ExportQuery) query: ExportQuery): StreamableFile {
-    const { format: extension = 'jsonl' } = query;
-    const format = EXPORT_FORMATS[extension];
-    return new StreamableFile(Readable.from(this.lines(format, query), { objectMode: false }), {
-      type: `${format.mediaType}; charset=utf-8`,
-      disposition: `attachment; filename="audit.${extension}"`,
-    });
+    const { format = 'jsonl' } = query;
+    return fileOf(`audit.${format}`, EXPORT_FORMATS[format], this.batches(query));
   }
 
-  private async *lines(format: ExportFormat, query: ExportQuery): AsyncGenerator<string> {
-    yield format.heading;
-    for await (const events of this.audit.all(toFilter(query), query.q)) {
-      yield (await this.names.addTo(events)).map((event) => format.line(toPublicEvent(event))).join('');
-    }
+  private async *batches(query: ExportQuery): AsyncGenerator<PublicEvent[]> {
+    for await (const events of this.audit.all(toFilter(query), query.q))
+      yield (await this.names.addTo(events)).map(toPublicEvent);
   }
 }
 

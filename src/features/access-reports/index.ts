@@ -1,0 +1,1 @@
+export { AccessReportsModule as default } from './access-reports.module.js';
