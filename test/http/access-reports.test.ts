@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { GroupMemberships } from '../../src/domain/users/group-memberships.js';
 import { Groups } from '../../src/domain/users/groups.js';
 import { UserRole } from '../../src/domain/users/role.entity.js';
+import { Users } from '../../src/domain/users/users.js';
 import { HOUR } from '../../src/platform/clock.js';
 import { requestContext } from '../../src/platform/request-context.js';
 import { unique } from '../support/api.js';
@@ -192,7 +193,7 @@ test('a download is whole, and a longer page takes no more statements', async ()
     username: `many-${String(at).padStart(3, '0')}`,
     groups: at % 2 ? [one.name] : [one.name, other.name],
   }));
-  await admin.post('/imports/users', { source: 'file', users });
+  await server.app.get(Users).createAll(users);
   const { client_id } = await server.createClient({ allowed_groups: [one.id, other.id] });
   const path = `/clients/${client_id}/access`;
   expect((await csvAt(`${path}/export`)).map(({ username }) => username)).toEqual(

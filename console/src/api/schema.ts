@@ -3871,6 +3871,16 @@ export interface components {
       /** @description Generated unless given, and shown once. */
       secret?: string | null;
     };
+    AccessGroup: {
+      id: string;
+      name: string;
+    };
+    AccessOrganization: {
+      id: string;
+      name: string;
+      /** @description Theirs in it. */
+      roles: string[];
+    };
     AccessGiver: {
       /** @enum {string} */
       type: 'admin' | 'approval' | 'import' | 'source' | 'organization' | 'self' | 'unknown';
@@ -3891,15 +3901,8 @@ export interface components {
       /** @description They need one reason of this type to get in. Otherwise it only adds to what they get. */
       required: boolean;
       /** @description For a role, the group that gives it. */
-      group?: {
-        id?: string;
-        name?: string;
-      };
-      organization?: {
-        id?: string;
-        name?: string;
-        roles?: string[];
-      };
+      group?: components['schemas']['AccessGroup'];
+      organization?: components['schemas']['AccessOrganization'];
       role?: string;
       /** @description Those of the app’s scopes that the role unlocks. */
       scopes?: string[];

@@ -70,7 +70,9 @@ function adminRolesOf({ roles }: Values): string[] {
 }
 
 function adminWarning(values: Values): string {
-  const powers = adminRolesOf(values).map((role) => `With ${role} they can ${POWERS[role] ?? 'manage this server'}.`);
+  const powers = adminRolesOf(values).map(
+    (role) => `With ${role} members can ${POWERS[role] ?? 'manage this server'}.`,
+  );
   const who = values.owners?.length ? 'Its owners, who need no admin role, decide' : 'An approved request decides';
   return [`${who} who becomes an admin of this server.`, ...powers].join(' ');
 }

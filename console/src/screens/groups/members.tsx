@@ -27,7 +27,12 @@ export function Members({ id }: { id: string }): ReactNode {
       keyOf={(member) => member.id}
       search="Search members"
       empty={['No members yet', 'People who are added get the group’s roles.']}
-      columns={{ ...USER_COLUMNS, Groups: false, Ends: ({ membership }) => <MembershipEnd {...membership} /> }}
+      columns={{
+        ...USER_COLUMNS,
+        Groups: false,
+        Roles: false,
+        Ends: ({ membership }) => <MembershipEnd {...membership} />,
+      }}
       actions={
         useMay('write') &&
         ((member) => (
