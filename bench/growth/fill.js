@@ -25,7 +25,8 @@ export async function addLandmarks(admin) {
   const group = await admin('POST', '/groups', { name: 'Everyone', roles: ['staff'] });
   await admin('POST', '/roles', { name: 'approver' });
   const team = await admin('POST', '/groups', { name: 'Team' });
-  await admin('POST', '/clients', { client_id: 'intranet', grant_types: ['password'], allowed_groups: [group.id] });
+  await admin('POST', '/clients', { client_id: 'intranet', grant_types: ['password'] });
+  await admin('POST', '/clients', { client_id: 'team-app', grant_types: ['password'], allowed_groups: [team.id] });
   const webhook = await admin('POST', '/webhooks', { url: 'https://hooks.example.com/', enabled: false });
   const scim = await admin('POST', '/scim-connections', { name: 'HR' });
   await admin('POST', '/organizations', { id: 'customer', name: 'Customer' });

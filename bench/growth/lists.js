@@ -79,6 +79,7 @@ export function listsOf(size, landmarks) {
     admin('Memberships of a person', `/users/${user}/memberships`, {}),
     admin('Access of a person', `/users/${user}/access`, {}),
     admin('Access to an app of all', '/clients/intranet/access', {}),
+    { ...admin('Access to an app of 2,000', '/clients/team-app/access', {}), reads: 4 * TEAM },
     admin('Access to the console', '/clients/grantkeep-console/access', {}),
     admin('Access by the path of SAML apps', '/saml-apps/intranet/access', { q: `${username}@` }),
     admin('Authorizations', '/authorizations', {}),

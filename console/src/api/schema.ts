@@ -2249,6 +2249,15 @@ export interface components {
         [key: string]: unknown;
       } | null;
     };
+    MembershipTerms: {
+      /**
+       * Format: date-time
+       * @description When the admin’s word ends.
+       */
+      expires_at: string | null;
+      /** @description A source gives it, and while that is so it does not end. */
+      sourced: boolean;
+    };
     User: {
       /** @description The sub of their tokens. Generated unless given. It cannot be changed. */
       id: string;
@@ -2303,6 +2312,8 @@ export interface components {
       created_at: string;
       /** Format: date-time */
       updated_at: string;
+      /** @description Only in the list of a group’s members. */
+      membership?: components['schemas']['MembershipTerms'];
     };
     UserInput: {
       /** @description The sub of their tokens. Generated unless given. It cannot be changed. */
@@ -2522,71 +2533,6 @@ export interface components {
       refusals: components['schemas']['SignInRefusal'][];
       /** @description False for a holder of a grantkeep: role. */
       help_desk_may_act: boolean;
-    };
-    MembershipTerms: {
-      /**
-       * Format: date-time
-       * @description When the admin’s word ends.
-       */
-      expires_at: string | null;
-      /** @description A source gives it, and while that is so it does not end. */
-      sourced: boolean;
-    };
-    GroupMember: {
-      /** @description The sub of their tokens. Generated unless given. It cannot be changed. */
-      id: string;
-      /** @description Case and outer spaces do not count. */
-      username: string;
-      /** @description Works as the username too, so no two people share one. */
-      email: string | null;
-      /** @description Falls back to false when the address changes. */
-      email_verified: boolean;
-      name: string | null;
-      given_name: string | null;
-      family_name: string | null;
-      phone_number: string | null;
-      address: {
-        formatted?: string;
-        street_address?: string;
-        locality?: string;
-        region?: string;
-        postal_code?: string;
-        country?: string;
-      } | null;
-      locale: string | null;
-      /** @description Your own fields. A client can map them to claims. */
-      attributes: {
-        [key: string]: string | number | boolean | string[];
-      };
-      /** @description Disabling someone ends their sessions and tokens. Default: true. */
-      enabled: boolean;
-      /** @description They must choose a new password at their next sign-in. */
-      must_change_password: boolean;
-      /** @description Their password is still in a legacy system. It falls back to false once they have one here. */
-      legacy_password: boolean;
-      /** @description Only apps with allow_external admit them, and their username is their address. Default: false. */
-      external: boolean;
-      /** @description The organization that manages them. It makes them external, and a member. */
-      organization_id: string | null;
-      /** @description Names or ids. */
-      groups: string[];
-      /** @description Held directly, beside those of their groups. */
-      roles: string[];
-      /** @description Their own roles, and those of their groups. */
-      effective_roles: string[];
-      /** @description Who disabled them: an admin, or else the source that owns them. Null if that was never recorded. */
-      disabled_by: {
-        user_id?: string;
-        client_id?: string;
-        connection_id?: string;
-        organization_id?: string;
-        setup_link_id?: string;
-      } | null;
-      /** Format: date-time */
-      created_at: string;
-      /** Format: date-time */
-      updated_at: string;
-      membership: components['schemas']['MembershipTerms'];
     };
     MembershipInput: {
       /**
@@ -6079,7 +6025,7 @@ export interface operations {
         };
         content: {
           'application/json': {
-            items: components['schemas']['GroupMember'][];
+            items: components['schemas']['User'][];
             /** @description Null on the last page. Earlier pages may be short. */
             next_cursor: string | null;
           };

@@ -62,7 +62,7 @@ export class AccessReports {
     const among = terms && (await this.candidatesFor(terms));
     return async (request) => {
       if (!terms || !app.enabled || among?.length === 0) return { items: [], next_cursor: null };
-      const external = app.allow_external ? undefined : false;
+      const external = (among ?? app.allow_external) ? undefined : false;
       const { items: people, next_cursor } = await this.users.list({ ...request, among, external });
       const items: AccessView[] = [];
       for (const holdings of await this.holdings.of(people)) {

@@ -1,18 +1,17 @@
 import { Body, Controller, Param, Put } from '@nestjs/common';
-import { ApiBody, ApiProperty } from '@nestjs/swagger';
+import { ApiBody } from '@nestjs/swagger';
 import { SourcedMemberships } from '../../domain/connections/sourced-memberships.js';
 import { GroupMemberships } from '../../domain/users/group-memberships.js';
 import { Groups } from '../../domain/users/groups.js';
 import { Users } from '../../domain/users/users.js';
 import { toRfc3339 } from '../../platform/clock.js';
 import type { Page } from '../../platform/database/paging.js';
-import { flag, isObject, oneOf, OptionalField, OutputField, time } from '../../platform/input/fields.js';
+import { isObject, oneOf, OptionalField, time } from '../../platform/input/fields.js';
 import { PARSE } from '../../platform/input/input.pipe.js';
 import { parseInput } from '../../platform/input/parse.js';
 import { ListQuery, Queried } from './listing.js';
 import { Deletes, Lists, NoContent, Operation, TO_WRITE } from './routes.js';
 import { toUserView, UserView } from './user-view.js';
-import { View, VIEWS } from './view.js';
 
 class MembershipInput {
   @OptionalField(time, 'When it ends. Without one it lasts as long as the group allows, even if it had an end before.')
@@ -30,17 +29,6 @@ class MembersQuery extends ListQuery {
   @OptionalField(oneOf(['id', 'username']), 'Default: id. A search has its own order.') order?: 'id' | 'username';
 }
 
-@View('MembershipTerms', { nullable: ['expires_at'] })
-class MembershipTermsView {
-  @OutputField(time, 'When the admin’s word ends.') expires_at!: string | null;
-  @OutputField(flag, 'A source gives it, and while that is so it does not end.') sourced!: boolean;
-}
-
-@View('GroupMember', VIEWS.get('User'))
-class GroupMemberView extends UserView {
-  @ApiProperty({ type: MembershipTermsView }) membership!: MembershipTermsView;
-}
-
 /** The members of a group. The routes of the group itself come from its descriptor. */
 @Controller('admin/v1/groups')
 export class GroupsController {
@@ -51,7 +39,7 @@ export class GroupsController {
     private readonly sourced: SourcedMemberships,
   ) {}
 
-  @Lists(':id/members', 'List a group’s members', GroupMemberView, MembersQuery)
+  @Lists(':id/members', 'List a group’s members', UserView, MembersQuery)
   async members(
     @Param('id') id: string,
     @Queried(MembersQuery) { order, ...query }: MembersQuery,

@@ -1,10 +1,10 @@
-import { ApiSchema } from '@nestjs/swagger';
+import { ApiProperty, ApiSchema } from '@nestjs/swagger';
 import { MAX_PASSWORD_LENGTH } from '../../domain/credentials/password-policy.js';
 import { toFields, type Person, type UserFields } from '../../domain/users/person.js';
 import { UserInput } from '../../domain/users/user-input.js';
 import { toRfc3339 } from '../../platform/clock.js';
 import type { Actor } from '../../platform/request-context.js';
-import { listOf, OptionalField, OutputField, text, time, words, writeOnly } from '../../platform/input/fields.js';
+import { flag, listOf, OptionalField, OutputField, text, time, words, writeOnly } from '../../platform/input/fields.js';
 import { actor } from './actor-view.js';
 import { View } from './view.js';
 
@@ -18,7 +18,14 @@ export class UserWithPasswordInput extends UserInput {
   password?: string;
 }
 
+@View('MembershipTerms', { nullable: ['expires_at'] })
+class MembershipTermsView {
+  @OutputField(time, 'When the admin’s word ends.') expires_at!: string | null;
+  @OutputField(flag, 'A source gives it, and while that is so it does not end.') sourced!: boolean;
+}
+
 @View('User', {
+  sometimes: ['membership'],
   nullable: [
     'email',
     'name',
@@ -41,6 +48,8 @@ export class UserView extends UserInput {
 
   @OutputField(time) created_at!: string;
   @OutputField(time) updated_at!: string;
+  @ApiProperty({ type: MembershipTermsView, description: 'Only in the list of a group’s members.' })
+  membership?: MembershipTermsView;
 }
 
 interface ShownUser extends UserFields {

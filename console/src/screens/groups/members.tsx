@@ -13,7 +13,7 @@ import { ChangeEnd, endField, MEMBER, MembershipEnd } from './membership';
 
 export function Members({ id }: { id: string }): ReactNode {
   return (
-    <List<Schemas['GroupMember']>
+    <List<Schemas['User']>
       queryKey={['members', id]}
       load={(query) =>
         fillPage(query, (part) =>
@@ -31,13 +31,13 @@ export function Members({ id }: { id: string }): ReactNode {
         ...USER_COLUMNS,
         Groups: false,
         Roles: false,
-        Ends: ({ membership }) => <MembershipEnd {...membership} />,
+        Ends: ({ membership }) => <MembershipEnd {...membership!} />,
       }}
       actions={
         useMay('write') &&
         ((member) => (
           <>
-            <ChangeEnd path={{ id, user_id: member.id }} name={member.username} terms={member.membership} />
+            <ChangeEnd path={{ id, user_id: member.id }} name={member.username} terms={member.membership!} />
             <Confirm
               look="row"
               label="Remove"
