@@ -5,7 +5,7 @@ import { MomentInput } from './moment-input';
 
 const UNITS = Object.entries({ day: 86_400, hour: 3600, minute: 60, second: 1 });
 
-function toWords(seconds: number): string {
+export function toWords(seconds: number): string {
   const [unit, size] = UNITS.find(([, size]) => seconds >= size && seconds % size === 0) ?? UNITS.at(-1)!;
   return count(seconds / size, unit).replaceAll(',', '');
 }

@@ -3,7 +3,7 @@ import { In } from 'typeorm';
 import { randomId } from '../../platform/crypto/secrets.js';
 import { Database } from '../../platform/database/database.js';
 import { isDuplicateKey } from '../../platform/database/driver-errors.js';
-import { fold, type Page, type PageRequest } from '../../platform/database/paging.js';
+import { fold, readPage, type Page, type PageRequest } from '../../platform/database/paging.js';
 import { searchPage } from '../../platform/database/searching.js';
 import { assertVersion } from '../../platform/database/versions.js';
 import { Conflict, found, InvalidInput } from '../../platform/errors.js';
@@ -34,6 +34,15 @@ export class Groups {
 
   list(request: PageRequest): Promise<Page<Group>> {
     return searchPage(this.rows, request, [['name_key']]);
+  }
+
+  /** Keeps its owners, roles and limit as they are until the transaction ends. Hold a user's row before it. */
+  async lock(id: string): Promise<Group> {
+    return found(await this.rows.lock({ id }), 'group');
+  }
+
+  listRequestable(request: PageRequest): Promise<Page<Group>> {
+    return readPage(this.rows, request, { by: 'name_key', where: { requestable: true }, search: ['name_key'] });
   }
 
   async withIds(ids: string[]): Promise<Group[]> {

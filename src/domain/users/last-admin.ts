@@ -17,6 +17,12 @@ import {
   type GroupFacts,
 } from './user-events.js';
 
+export class NoAdminLeft extends Conflict {
+  constructor(field: string) {
+    super(field, `would remove the last admin. Give another person the role ${ADMIN_ROLE} first`);
+  }
+}
+
 /** Refuses any change that would leave no enabled person who holds the admin role with no end. */
 @Injectable()
 export class LastAdmin implements OnModuleInit {
@@ -58,7 +64,7 @@ export class LastAdmin implements OnModuleInit {
     // Two admins who remove each other take turns here, so the second sees what the first did.
     await this.database.table(Role).lock({ name: ADMIN_ROLE });
     if ((await this.userCounts.enabledHoldersOf(ADMIN_ROLE, { forGood: true })) > 0) return;
-    throw new Conflict(field, `would remove the last admin. Give another person the role ${ADMIN_ROLE} first`);
+    throw new NoAdminLeft(field);
   }
 }
 

@@ -15,9 +15,9 @@ export function respond(visit: Visit, destination: Destination, response: Author
   return visit.redirect(withFields(redirectUri, fields, mode));
 }
 
-/** As `respond`, for a refusal, once the person has read why. */
+/** As `respond`, for a refusal, once the person has read why, or has passed over an offer. */
 export function respondAfter(
-  message: string,
+  { message, offer }: { message?: string; offer?: JSX.Element },
   visit: Visit,
   destination: Destination,
   response: AuthorizationResponse,
@@ -28,13 +28,14 @@ export function respondAfter(
   const label = t('Back to {app}', { app });
   return visit.show(
     <Dialog title={t('You cannot use {app}', { app })} lead={message} traceable>
+      {offer}
       {mode === 'form_post' ? (
         <form method="post" action={redirectUri}>
           <HiddenFields fields={fields} />
-          <button class="primary">{label}</button>
+          <button class={offer ? undefined : 'primary'}>{label}</button>
         </form>
       ) : (
-        <a class="button primary" href={withFields(redirectUri, fields, mode)}>
+        <a class={offer ? 'button' : 'button primary'} href={withFields(redirectUri, fields, mode)}>
           {label}
         </a>
       )}

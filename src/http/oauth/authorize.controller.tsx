@@ -1,4 +1,5 @@
 import { Controller, Get, Post } from '@nestjs/common';
+import type { JSX } from 'preact';
 import { messageFor } from '../../domain/access/access-denied.js';
 import { Apis } from '../../domain/apis/apis.js';
 import { Refusals } from '../../domain/audit/refusals.js';
@@ -19,6 +20,7 @@ import { Flows, type Flow } from '../pages/flows.js';
 import { withUnsent } from '../pages/unsent.js';
 import { Visit } from '../pages/visit.js';
 import { localesIn, Visiting, Visits } from '../pages/visits.js';
+import { AccessOffers } from '../sign-in/access-offers.js';
 import { OrganizationSteps } from '../sign-in/organization-steps.js';
 import { PageLinks } from '../sign-in/page-links.js';
 import { SignInFlow } from '../sign-in/sign-in-flow.js';
@@ -44,6 +46,7 @@ export class AuthorizeController {
     private readonly visits: Visits,
     private readonly refusals: Refusals,
     private readonly links: PageLinks,
+    private readonly offers: AccessOffers,
     private readonly log: Log,
   ) {}
 
@@ -167,10 +170,28 @@ export class AuthorizeController {
       // No one sees a redirect's headers, so the id that leads an admin to the cause goes in the text.
       const error_description = `${refusal.message} (request id ${visit.request.id})`;
       const response = { error: refusal.code, error_description };
+      if (request?.silent) return respond(visit, destination, response);
       // Few apps show an error's description, so a message for the person comes on a page of ours first.
-      const message = request?.silent ? undefined : messageFor(error);
-      return message ? respondAfter(message, visit, destination, response) : respond(visit, destination, response);
+      const message = messageFor(error);
+      if (message) return respondAfter({ message }, visit, destination, response);
+      if (!request) return respond(visit, destination, response);
+      const inFlow =
+        visit.flow.next === RESUME ? visit : this.visits.within(visit, flowFor(request, parameters, pushed));
+      const offer = await this.offerAfter(error, inFlow, request);
+      return offer ? respondAfter({ offer }, inFlow, destination, response) : respond(visit, destination, response);
     }
+  }
+
+  private offerAfter(
+    error: unknown,
+    visit: Visit,
+    { client, scopes }: AuthorizationRequest,
+  ): Promise<JSX.Element | undefined> {
+    return this.offers.after(error, visit, {
+      application: client,
+      wouldBeServed: async ({ roles }) =>
+        scopes.length === 0 || (await this.apis.catalog()).permitted(scopes, roles).length > 0,
+    });
   }
 
   private asRefusal(error: unknown): OAuthError {

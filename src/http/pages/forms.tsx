@@ -102,6 +102,32 @@ export function TextField({
   );
 }
 
+export function TextArea({
+  name,
+  label,
+  hint,
+  optional,
+  maxLength,
+}: Pick<TextFieldProps, 'name' | 'label' | 'hint' | 'optional' | 'maxLength'>): JSX.Element {
+  return (
+    <div class="field">
+      <label for={name}>{label}</label>
+      <textarea
+        id={name}
+        name={name}
+        class="prose"
+        rows={3}
+        maxLength={maxLength}
+        required={!optional}
+        aria-describedby={hint && `${name}-hint`}
+      >
+        {useTyped(name)}
+      </textarea>
+      <Hint name={name} text={hint} />
+    </div>
+  );
+}
+
 function Hint({ name, text }: { name: string; text: string | undefined }): JSX.Element | null {
   return text ? (
     <p id={`${name}-hint`} class="soft small">

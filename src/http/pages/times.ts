@@ -9,7 +9,7 @@ const UNITS = [
 ] as const;
 
 /** "30 days", in the largest unit that gives it exactly. */
-export function duration({ t }: Visit, seconds: number): string {
+export function duration({ t }: Pick<Visit, 't'>, seconds: number): string {
   const [unit, size] = UNITS.find(([, length]) => (seconds * SECOND) % length === 0)!;
   return new Intl.NumberFormat(t.locale, { style: 'unit', unit, unitDisplay: 'long' }).format(
     (seconds * SECOND) / size,

@@ -10,6 +10,7 @@ import { SessionsModule } from '../../domain/sessions/sessions.module.js';
 import { TokensModule } from '../../domain/tokens/tokens.module.js';
 import { UsersModule } from '../../domain/users/users.module.js';
 import { PagesModule } from '../pages/pages.module.js';
+import { AccessOffers } from './access-offers.js';
 import { AddressChanges } from './address-changes.js';
 import { EnrolController } from './enrol.controller.js';
 import { Enrolment } from './enrolment.js';
@@ -18,8 +19,8 @@ import { LinkController } from './link.controller.js';
 import { NewPasswordController } from './new-password.controller.js';
 import { OrganizationChoiceController } from './organization-choice.controller.js';
 import { OrganizationSteps } from './organization-steps.js';
-import { ProviderChoice } from './provider-choice.js';
 import { PageLinks } from './page-links.js';
+import { ProviderChoice } from './provider-choice.js';
 import { ProviderDrafts } from './provider-drafts.js';
 import { SecondFactorController } from './second-factor.controller.js';
 import { SignInFlow } from './sign-in-flow.js';
@@ -53,6 +54,7 @@ import { UpstreamController } from './upstream.controller.js';
     UpstreamController,
   ],
   providers: [
+    AccessOffers,
     ProviderChoice,
     PageLinks,
     AddressChanges,
@@ -62,6 +64,15 @@ import { UpstreamController } from './upstream.controller.js';
     UpstreamRedirects,
     ProviderDrafts,
   ],
-  exports: [PageLinks, AddressChanges, SignInFlow, OrganizationSteps, Enrolment, UpstreamRedirects, ProviderDrafts],
+  exports: [
+    AccessOffers,
+    PageLinks,
+    AddressChanges,
+    SignInFlow,
+    OrganizationSteps,
+    Enrolment,
+    UpstreamRedirects,
+    ProviderDrafts,
+  ],
 })
 export class SignInModule {}

@@ -23,6 +23,11 @@ export class Mailer {
     if (this.isConfigured) await this.enqueue('smtp', mail);
   }
 
+  /** As `send`, in a lane of its own, so that thousands of these hold up no link that someone is waiting for. */
+  async sendInBulk(mail: Mail): Promise<void> {
+    if (this.isConfigured) await this.enqueue('smtp-bulk', mail);
+  }
+
   private async deliver(mail: Mail): Promise<void> {
     if (!this.config.mail) throw new Error('GRANTKEEP_SMTP_URL is not set on this node.');
     const { url, from } = this.config.mail;

@@ -56,6 +56,8 @@ function read(concern: Schemas['Concern']): Reading {
       return { to: concern.path, label: 'Certificate ending', tone: 'warn', when: 'Ends' };
     case 'sign_up_without_mail':
       return { to: concern.path, label: 'Sign-up needs mail', tone: 'bad', when: 'Checked' };
+    case 'group_needs_owner':
+      return { to: concern.path, label: 'No owner to decide', tone: 'warn', when: 'Since' };
     case 'client_unused':
       return { to: path`/clients/${client_id}`, label: 'App unused', when: 'Last active' };
     default:

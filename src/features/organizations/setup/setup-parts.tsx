@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useVisit } from '../../../http/pages/visit.js';
-import { Copyable } from '../portal/portal-parts.js';
+import { Copyable } from '../../../http/account/page-parts.js';
 
 export function ShownOnce({ label, value }: { label: string; value: string }): JSX.Element {
   const { t } = useVisit();

@@ -24,7 +24,11 @@ export function ResponsePage(props: ResponseProps): JSX.Element {
 }
 
 /** Few apps show a status, so a person who is refused reads why on a page of ours. */
-export function RefusedPage({ error, ...props }: ResponseProps & { error: OAuthError }): JSX.Element {
+export function RefusedPage({
+  error,
+  offer,
+  ...props
+}: ResponseProps & { error: OAuthError; offer?: JSX.Element }): JSX.Element {
   const visit = useVisit();
   const { t } = visit;
   const app = props.signIn.app.name;
@@ -37,8 +41,15 @@ export function RefusedPage({ error, ...props }: ResponseProps & { error: OAuthE
         ? t('Your account has no access to this app. Ask your administrator.')
         : t('Your account lacks something that this app needs. Ask your administrator.');
   return (
-    <Dialog title={t('You cannot use {app}', { app })} lead={explainDenial(visit, error) ?? ours} traceable>
-      {props.signIn.request.id !== undefined && <ResponseForm {...props} label={t('Back to {app}', { app })} />}
+    <Dialog
+      title={t('You cannot use {app}', { app })}
+      lead={offer ? undefined : (explainDenial(visit, error) ?? ours)}
+      traceable
+    >
+      {offer}
+      {props.signIn.request.id !== undefined && (
+        <ResponseForm {...props} label={t('Back to {app}', { app })} plain={!!offer} />
+      )}
       <a class="button" href={visit.url('/account')}>
         {t('Go to your account')}
       </a>
@@ -46,11 +57,16 @@ export function RefusedPage({ error, ...props }: ResponseProps & { error: OAuthE
   );
 }
 
-function ResponseForm({ signIn, response, label }: ResponseProps & { label: string }): JSX.Element {
+function ResponseForm({
+  signIn,
+  response,
+  label,
+  plain,
+}: ResponseProps & { label: string; plain?: boolean }): JSX.Element {
   return (
     <form method="post" action={signIn.acsUrl}>
       <HiddenFields fields={{ SAMLResponse: encodeMessage(response), RelayState: signIn.request.relayState }} />
-      <button class="primary">{label}</button>
+      <button class={plain ? undefined : 'primary'}>{label}</button>
     </form>
   );
 }

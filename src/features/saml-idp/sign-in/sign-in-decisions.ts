@@ -5,8 +5,10 @@ import { isCurable } from '../../../domain/access/organization-access.js';
 import type { AdmittedSession } from '../../../domain/grants/approvals.js';
 import { Login } from '../../../domain/login/login.js';
 import type { SignedInPerson } from '../../../domain/sessions/sessions.js';
+import type { Person } from '../../../domain/users/person.js';
 import { fold } from '../../../platform/database/paging.js';
 import { actAs } from '../../../platform/request-context.js';
+import type { SamlApp } from '../apps/saml-app.js';
 import { claimIn } from '../assertions/attributes.js';
 import { demandOf } from '../assertions/authn-contexts.js';
 import { Disclosures } from '../assertions/disclosures.js';
@@ -61,11 +63,16 @@ export class SignInDecisions {
     { person, session }: SignedInPerson,
   ): Promise<boolean> {
     if (subject === undefined || [person.username_key, person.email_key].includes(fold(subject))) return true;
+    return (await this.nameIdOf(app, person, session.id)) === subject;
+  }
+
+  /** Nothing for a person who lacks something that the app must be told. */
+  async nameIdOf(app: SamlApp, person: Person, sessionId: string): Promise<string | undefined> {
     const claims = claimIn(app.name_id.from) === undefined ? {} : await this.disclosures.addedClaims(app, person);
     try {
-      return (await this.disclosures.of({ app, person, claims }, session.id)).nameId === subject;
+      return (await this.disclosures.of({ app, person, claims }, sessionId)).nameId;
     } catch (error) {
-      if (error instanceof RequestRefused) return false;
+      if (error instanceof RequestRefused) return undefined;
       throw error;
     }
   }

@@ -9,6 +9,7 @@ import { Flows, type Flow } from '../../../http/pages/flows.js';
 import { PageRoutes } from '../../../http/pages/page-routes.js';
 import { Visit } from '../../../http/pages/visit.js';
 import { Visiting, Visits } from '../../../http/pages/visits.js';
+import { AccessOffers } from '../../../http/sign-in/access-offers.js';
 import { OrganizationSteps } from '../../../http/sign-in/organization-steps.js';
 import { SignInFlow } from '../../../http/sign-in/sign-in-flow.js';
 import { OAuthError } from '../../../platform/oauth-error.js';
@@ -43,6 +44,7 @@ export class SsoController {
     private readonly visits: Visits,
     private readonly refusals: Refusals,
     private readonly replays: ReplayGuard,
+    private readonly offers: AccessOffers,
     pageRoutes: PageRoutes,
     advice: RefusalAdvice,
   ) {
@@ -152,9 +154,13 @@ export class SsoController {
     if (!status) throw error;
     this.refusals.note(SSO, error);
     const response = await this.responses.failure(signIn, status, `${error.message} (request id ${visit.request.id})`);
-    return !passive && (id === undefined || error.code === 'access_denied')
-      ? visit.show(<RefusedPage signIn={signIn} response={response} error={error} />, 403)
-      : visit.show(<ResponsePage signIn={signIn} response={response} />);
+    if (passive || (id !== undefined && error.code !== 'access_denied'))
+      return visit.show(<ResponsePage signIn={signIn} response={response} />);
+    const offer = await this.offers.after(error, visit, {
+      application: signIn.app,
+      wouldBeServed: async (person) => (await this.decisions.nameIdOf(signIn.app, person, '')) !== undefined,
+    });
+    return visit.show(<RefusedPage signIn={signIn} response={response} error={error} offer={offer} />, 403);
   }
 }
 

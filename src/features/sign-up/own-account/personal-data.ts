@@ -9,6 +9,7 @@ import { Members, toMemberFields } from '../../../domain/organizations/members.j
 import { Organizations } from '../../../domain/organizations/organizations.js';
 import { Sessions } from '../../../domain/sessions/sessions.js';
 import type { Person } from '../../../domain/users/person.js';
+import { PersonalDataSources } from '../../../domain/users/personal-data-sources.js';
 import { Clock, toRfc3339 } from '../../../platform/clock.js';
 import type { Page } from '../../../platform/database/paging.js';
 import { Terms } from '../new-account/terms.js';
@@ -29,6 +30,7 @@ export class PersonalData {
     private readonly connections: Connections,
     private readonly audit: AuditSearch,
     private readonly terms: Terms,
+    private readonly added: PersonalDataSources,
     private readonly clock: Clock,
   ) {}
 
@@ -66,6 +68,7 @@ export class PersonalData {
         last_used_at: toRfc3339(last_used_at),
       })),
       identities: await this.identitiesOf(id),
+      ...(await this.added.of(id)),
       ...(await this.eventsOf(id)),
     };
   }

@@ -12,7 +12,7 @@ import { useVisit, Visit } from '../../../../http/pages/visit.js';
 import { Visiting } from '../../../../http/pages/visits.js';
 import { found } from '../../../../platform/errors.js';
 import { assertMayLeave, throwInWords } from '../members/leaving.js';
-import { CONFIRMED, Question } from '../portal-parts.js';
+import { CONFIRMED, Question } from '../../../../http/account/page-parts.js';
 import { LEAVE, OrganizationsSection } from './organizations-section.js';
 import { OwnOrganizations } from './own-organizations.js';
 

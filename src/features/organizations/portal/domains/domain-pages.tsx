@@ -8,7 +8,7 @@ import { Visit } from '../../../../http/pages/visit.js';
 import { Conflict } from '../../../../platform/errors.js';
 import { phrase } from '../../../../platform/i18n/translator.js';
 import { DnsUnavailable, DomainVerification, RecordMissing } from '../../domains/domain-verification.js';
-import { CONFIRMED, Question } from '../portal-parts.js';
+import { CONFIRMED, Question } from '../../../../http/account/page-parts.js';
 import { DomainsSection, type DomainOutcome } from './domains-section.js';
 
 const FAULTS: Record<DomainFault, string> = {

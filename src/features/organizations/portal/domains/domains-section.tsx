@@ -1,5 +1,5 @@
 import { Section } from '../../../../http/account/account-layout.js';
-import { Outcome } from '../portal-parts.js';
+import { Outcome } from '../../../../http/account/page-parts.js';
 import type { JSX } from 'preact';
 import { Domain } from '../../../../domain/organizations/organization.entity.js';
 import { ActionButton } from '../../../../http/account/account-layout.js';
@@ -7,7 +7,7 @@ import { Form, TextField } from '../../../../http/pages/forms.js';
 import { useVisit } from '../../../../http/pages/visit.js';
 import { phrase } from '../../../../platform/i18n/translator.js';
 import { recordFor } from '../../domains/domain-verification.js';
-import { Copyable } from '../portal-parts.js';
+import { Copyable } from '../../../../http/account/page-parts.js';
 
 const OUTCOMES = {
   domain_added: phrase('The domain has been added. Publish its record, then check it.'),

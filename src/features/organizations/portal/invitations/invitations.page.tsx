@@ -9,7 +9,7 @@ import { Invitation } from '../../invitations/invitation.entity.js';
 import type { InvitationFault } from '../../invitations/invitations.js';
 import type { PortalAdmin } from '../portal-guard.js';
 import { PortalLayout, portalRoute } from '../portal-layout.js';
-import { Outcome, Pager } from '../portal-parts.js';
+import { Outcome, Pager } from '../../../../http/account/page-parts.js';
 import { RoleBadges, RoleChoices } from '../role-choices.js';
 
 const OUTCOMES = {

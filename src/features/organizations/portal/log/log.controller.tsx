@@ -8,7 +8,7 @@ import type { Page } from '../../../../platform/database/paging.js';
 import { ForPortalAdmins, type PortalAdmin } from '../portal-guard.js';
 import { PortalLayout, portalRoute } from '../portal-layout.js';
 import { PortalPaging } from '../portal-paging.js';
-import { Pager } from '../portal-parts.js';
+import { Pager } from '../../../../http/account/page-parts.js';
 import { OrganizationLog, type LogEntry } from './organization-log.js';
 
 @Controller('portal/:organization/log')

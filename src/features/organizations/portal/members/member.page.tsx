@@ -1,12 +1,14 @@
 import type { JSX } from 'preact';
 import { ActionButton, Section } from '../../../../http/account/account-layout.js';
-import { Form, TextField } from '../../../../http/pages/forms.js';
+import { Outcome, Question } from '../../../../http/account/page-parts.js';
+import { Form, Select, TextField } from '../../../../http/pages/forms.js';
 import { Avatar } from '../../../../http/pages/layout.js';
+import { relative } from '../../../../http/pages/times.js';
 import { useVisit } from '../../../../http/pages/visit.js';
+import { DAY } from '../../../../platform/clock.js';
 import { phrase, type Translate } from '../../../../platform/i18n/translator.js';
 import type { PortalAdmin } from '../portal-guard.js';
 import { PortalLayout, portalRoute } from '../portal-layout.js';
-import { Outcome, Question } from '../portal-parts.js';
 import { RoleChoices } from '../role-choices.js';
 import { NAME_FIELDS, type ManagedAccount, type NameField, type Reset } from './managed-accounts.js';
 import { MemberBadges, type ShownMember } from './members.page.js';
@@ -14,6 +16,7 @@ import { shownIdentity, shownName, type ShownPerson } from './shown-person.js';
 
 const OUTCOMES = {
   roles: phrase('The roles have been saved.'),
+  end: phrase('The end of the membership has been saved.'),
   name: phrase('The name has been saved.'),
   disabled: phrase('The account is disabled, and signed out everywhere.'),
   enabled: phrase('The account is enabled.'),
@@ -44,7 +47,7 @@ interface MemberProps extends ShownMember {
 }
 
 export function MemberPage({ admin, member, person, account, error }: MemberProps): JSX.Element {
-  const { t, site } = useVisit();
+  const { t } = useVisit();
   const { organization } = admin;
   const route = portalRoute(organization, 'members', person.id);
   const name = shownName(t, person);
@@ -63,14 +66,13 @@ export function MemberPage({ admin, member, person, account, error }: MemberProp
         </div>
         <Form action={route}>
           <RoleChoices organization={organization} chosen={member} />
-          {member.expires_at !== null && (
-            <p class="soft small">
-              {t('Only {company} can change when this membership ends.', { company: site.config.brand.name })}
-            </p>
+          {isSelf && member.expires_at !== null && (
+            <p class="soft small">{t('Another admin must change when your own membership ends.')}</p>
           )}
           <button class="primary">{t('Save roles')}</button>
         </Form>
       </section>
+      {!isSelf && <EndSection route={route} />}
       {account && !isSelf && <NameSection route={route} person={person} account={account} />}
       <Section title={t('Access')} lead={account && !isSelf ? undefined : whyNoAccount(t, isSelf)}>
         <ul class="rows">
@@ -81,6 +83,26 @@ export function MemberPage({ admin, member, person, account, error }: MemberProp
         </ul>
       </Section>
     </PortalLayout>
+  );
+}
+
+export const DAYS_TO_END = [1, 7, 30, 90, 365];
+export const NO_END = 'none';
+
+function EndSection({ route }: { route: string }): JSX.Element {
+  const visit = useVisit();
+  const { t, site } = visit;
+  const ends = DAYS_TO_END.map((days): [string, string] => [
+    String(days),
+    relative(visit, site.clock.now() + days * DAY),
+  ]);
+  return (
+    <Section title={t('End of the membership')} lead={t('Their access for this organization then ends by itself.')}>
+      <Form action={`${route}/end`}>
+        <Select name="days" label={t('New end')} options={[...ends, [NO_END, t('No end')]]} selected="30" />
+        <button>{t('Save end')}</button>
+      </Form>
+    </Section>
   );
 }
 

@@ -2,22 +2,22 @@ import { Controller, Get, Param, Post } from '@nestjs/common';
 import { userId } from '../../../../domain/apis/names.js';
 import { Members } from '../../../../domain/organizations/members.js';
 import { Users } from '../../../../domain/users/users.js';
+import { searchIn, CONFIRMED } from '../../../../http/account/page-parts.js';
 import { Caller } from '../../../../http/authentication/access.js';
-import { attempt, type Explanation } from '../../../../http/pages/explain.js';
+import { attempt, Mistake, type Explanation } from '../../../../http/pages/explain.js';
 import { Visit } from '../../../../http/pages/visit.js';
 import { Visiting } from '../../../../http/pages/visits.js';
-import { toRfc3339 } from '../../../../platform/clock.js';
+import { DAY, toRfc3339 } from '../../../../platform/clock.js';
 import { found } from '../../../../platform/errors.js';
 import { PortalChanges } from '../portal-changes.js';
 import { ForPortalAdmins, type PortalAdmin } from '../portal-guard.js';
 import { portalRoute } from '../portal-layout.js';
 import { PortalPaging } from '../portal-paging.js';
-import { CONFIRMED } from '../portal-parts.js';
 import { chosenRoles } from '../role-choices.js';
 import { assertMayLeave, throwInWords } from './leaving.js';
 import { ManagedAccounts } from './managed-accounts.js';
-import { MemberPage, RemoveMemberPage, type MemberOutcome } from './member.page.js';
-import { MAX_SEARCH_LENGTH, MembersPage, type ShownMember } from './members.page.js';
+import { DAYS_TO_END, MemberPage, NO_END, RemoveMemberPage, type MemberOutcome } from './member.page.js';
+import { MembersPage, type ShownMember } from './members.page.js';
 import { isFoundByShown } from './shown-person.js';
 
 @Controller('portal/:organization/members')
@@ -34,7 +34,7 @@ export class PortalMembersController {
   @Get()
   async list(@Visiting() visit: Visit, @Caller() admin: PortalAdmin): Promise<string> {
     const { organization } = admin;
-    const q = visit.field('q').trim().slice(0, MAX_SEARCH_LENGTH).toWellFormed() || undefined;
+    const q = searchIn(visit);
     const page = await this.paging.read(visit, (request) => this.members.search(organization.id, request), q);
     const items: ShownMember[] = [];
     for (const { member, person } of page.items)
@@ -58,6 +58,23 @@ export class PortalMembersController {
       });
       const hasSteppedDown = id === admin.person.id && !saved.admin;
       return hasSteppedDown ? visit.redirect(visit.url('/account')) : done(visit, admin, id, 'roles');
+    });
+  }
+
+  @Post(':member/end')
+  @ForPortalAdmins({ fresh: true })
+  setEnd(@Visiting() visit: Visit, @Caller() admin: PortalAdmin, @Param('member') id: string): Promise<string> {
+    const { t, site } = visit;
+    return this.change(visit, admin, id, async () => {
+      if (id === admin.person.id) throw new Mistake(t('Another admin must change when your own membership ends.'));
+      const chosen = visit.field('days');
+      const days = DAYS_TO_END.find((one) => String(one) === chosen);
+      if (days === undefined && chosen !== NO_END) throw new Mistake(t('Choose when the membership ends.'));
+      const expires_at = days === undefined ? undefined : toRfc3339(site.clock.now() + days * DAY);
+      await this.changes.commitFor(admin, id, (_, member, organization) =>
+        this.members.put(organization.id, id, { roles: member.roles, admin: member.admin, expires_at }),
+      );
+      return done(visit, admin, id, 'end');
     });
   }
 

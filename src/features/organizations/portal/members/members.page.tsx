@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import { Member } from '../../../../domain/organizations/organization.entity.js';
 import { Section } from '../../../../http/account/account-layout.js';
+import { Outcome, Pager, SearchForm } from '../../../../http/account/page-parts.js';
 import { Avatar } from '../../../../http/pages/layout.js';
 import { relative } from '../../../../http/pages/times.js';
 import { useVisit } from '../../../../http/pages/visit.js';
@@ -8,14 +9,11 @@ import type { Page } from '../../../../platform/database/paging.js';
 import { phrase } from '../../../../platform/i18n/translator.js';
 import type { PortalAdmin } from '../portal-guard.js';
 import { PortalLayout, portalRoute } from '../portal-layout.js';
-import { Outcome, Pager } from '../portal-parts.js';
 import { RoleBadges } from '../role-choices.js';
 import type { ManagedAccount } from './managed-accounts.js';
 import { shownName, type ShownPerson } from './shown-person.js';
 
 const OUTCOMES = { removed: phrase('The member has been removed.') };
-
-export const MAX_SEARCH_LENGTH = 200;
 
 export interface ShownMember {
   member: Member;
@@ -37,17 +35,7 @@ export function MembersPage({ admin, page, q }: MembersProps): JSX.Element {
     <PortalLayout admin={admin} tab="members">
       <Outcome of={OUTCOMES} />
       <Section title={t('Members')} lead={t('Choose someone to change their roles, or to remove them.')}>
-        <form class="search" role="search" method="get" action={visit.url(route)}>
-          <input
-            type="search"
-            name="q"
-            value={q}
-            maxLength={MAX_SEARCH_LENGTH}
-            aria-label={t('Name or address')}
-            placeholder={t('Name or address')}
-          />
-          <button>{t('Search')}</button>
-        </form>
+        <SearchForm route={route} q={q} label={t('Name or address')} />
         {page.items.length > 0 && (
           <ul class="rows">
             {page.items.map((one) => (

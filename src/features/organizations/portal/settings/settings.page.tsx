@@ -5,7 +5,7 @@ import { useVisit } from '../../../../http/pages/visit.js';
 import { phrase } from '../../../../platform/i18n/translator.js';
 import type { PortalAdmin } from '../portal-guard.js';
 import { PortalLayout, portalRoute } from '../portal-layout.js';
-import { Outcome } from '../portal-parts.js';
+import { Outcome } from '../../../../http/account/page-parts.js';
 
 const OUTCOMES = { saved: phrase('The settings have been saved.') };
 

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { Explanation } from '../../../../http/pages/explain.js';
 import { Visit } from '../../../../http/pages/visit.js';
-import { CONFIRMED, Question } from '../../portal/portal-parts.js';
+import { CONFIRMED, Question } from '../../../../http/account/page-parts.js';
 import { attemptSetup, type SetupPlace } from '../setup-place.js';
 import { ScimSections } from './scim-sections.js';
 import { ScimSetup } from './scim-setup.js';

@@ -6,7 +6,7 @@ import { ago } from '../../../../http/pages/times.js';
 import { LABEL } from '../../../../http/pages/unsent-notice.js';
 import { useVisit } from '../../../../http/pages/visit.js';
 import { phrase } from '../../../../platform/i18n/translator.js';
-import { Copyable, Outcome } from '../../portal/portal-parts.js';
+import { Copyable, Outcome } from '../../../../http/account/page-parts.js';
 import { Facts, ProviderHelp, ShownOnce } from '../setup-parts.js';
 import type { SetupPlace } from '../setup-place.js';
 import type { ScimState } from './scim-setup.js';

@@ -3,7 +3,7 @@ import { Visit } from '../../../../http/pages/visit.js';
 import { Visiting } from '../../../../http/pages/visits.js';
 import { phrase } from '../../../../platform/i18n/translator.js';
 import { ForPortalAdmins } from '../../portal/portal-guard.js';
-import { CONFIRMED, Question } from '../../portal/portal-parts.js';
+import { CONFIRMED, Question } from '../../../../http/account/page-parts.js';
 import { SetupLinkRefused } from '../links/setup-links.js';
 import type { SetupPlace } from '../setup-place.js';
 import { Placed } from '../setup-places.js';

@@ -1,4 +1,4 @@
-import { Outcome } from '../../portal/portal-parts.js';
+import { Outcome } from '../../../../http/account/page-parts.js';
 import { Injectable } from '@nestjs/common';
 import { callbackUrlOf } from '../../../../domain/connections/upstream/upstream-provider.js';
 import type { Explanation } from '../../../../http/pages/explain.js';

@@ -4,7 +4,7 @@ import { toChildArray, type JSX, type ComponentChildren } from 'preact';
 import { LABEL } from '../../../../http/pages/unsent-notice.js';
 import { useVisit } from '../../../../http/pages/visit.js';
 import { phrase } from '../../../../platform/i18n/translator.js';
-import { Copyable } from '../../portal/portal-parts.js';
+import { Copyable } from '../../../../http/account/page-parts.js';
 import { Facts, ProviderHelp } from '../setup-parts.js';
 import type { SetupPlace } from '../setup-place.js';
 import { ProviderForm } from './provider-form.js';

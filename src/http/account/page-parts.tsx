@@ -1,8 +1,8 @@
-import { Section } from '../../../http/account/account-layout.js';
 import type { ComponentChildren, JSX } from 'preact';
-import { Form } from '../../../http/pages/forms.js';
-import { LABEL } from '../../../http/pages/unsent-notice.js';
-import { useVisit } from '../../../http/pages/visit.js';
+import { Form } from '../pages/forms.js';
+import { LABEL } from '../pages/unsent-notice.js';
+import { useVisit, Visit } from '../pages/visit.js';
+import { Section } from './account-layout.js';
 
 /** Says what has been done. The URL's `done` names one of these phrases, and never carries text of its own. */
 export function Outcome({ of }: { of: Record<string, string> }): JSX.Element | null {
@@ -62,6 +62,23 @@ export function Question({ title, lead, action, fields, label, back, children }:
         </div>
       </Form>
     </Section>
+  );
+}
+
+const MAX_SEARCH_LENGTH = 200;
+
+/** What was typed in a `SearchForm`. */
+export function searchIn(visit: Visit): string | undefined {
+  return visit.field('q').trim().slice(0, MAX_SEARCH_LENGTH).toWellFormed() || undefined;
+}
+
+export function SearchForm({ route, q, label }: { route: string; q: string | undefined; label: string }): JSX.Element {
+  const visit = useVisit();
+  return (
+    <form class="search" role="search" method="get" action={visit.url(route)}>
+      <input type="search" name="q" value={q} maxLength={MAX_SEARCH_LENGTH} aria-label={label} placeholder={label} />
+      <button>{visit.t('Search')}</button>
+    </form>
   );
 }
 
