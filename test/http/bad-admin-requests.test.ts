@@ -73,10 +73,12 @@ const setup = () => ({
   clients: [client()],
   connections: [provider()],
 });
+const accessRequest = () => ({ user_id: 'mira', group_id: 'Wanted', reason: 'An incident', duration: 3600 });
 const imported = () => ({ ...user(), password_hash: FOREIGN_HASHES.PBKDF2('x'), totp: [{ secret: 'A'.repeat(32) }] });
 
 /** Sound input, for the operations that need some. One that is missing here is sent none. */
 const EXAMPLES = {
+  'POST /access-requests': [accessRequest],
   'POST /apis': [api],
   'POST /clients': [client, () => ({ ...client(), token_endpoint_auth_method: 'private_key_jwt', jwks })],
   'POST /clients/{client_id}/secrets': [() => ({ expires_at: IN_A_YEAR })],
@@ -182,6 +184,8 @@ beforeAll(async () => {
   const app = await server.createClient({ ...client(), client_id: 'app' });
   const mira = await server.createUser({ id: 'mira', username: 'mira', email: 'mira@example.com', groups: ['Staff'] });
   await server.codeTokens(app, mira);
+  await server.create('/groups', { name: 'Wanted', requestable: true });
+  await server.create('/access-requests', accessRequest());
   await server.create('/organizations', { id: 'acme', name: 'Acme' });
   // Verified, so that no call asks DNS.
   await server.create('/organizations/acme/domains', { name: 'acme.example', verified: true });
@@ -245,7 +249,9 @@ test.each([
   const chosen = operations.filter(({ method, path }) => pattern.test(`${method} ${path}`));
   const failures = [];
   for (const operation of chosen.toSorted((a, b) => b.path.length - a.path.length)) {
-    const status = /^DELETE|^POST \/configuration/.test(`${operation.method} ${operation.path}`) ? false : undefined;
+    const status = /^DELETE|^POST \/(configuration|access-requests)/.test(`${operation.method} ${operation.path}`)
+      ? false
+      : undefined;
     await besiegeOperation(operation, status).catch((error) => failures.push((error.cause ?? error).message));
   }
   await settle();

@@ -1,4 +1,5 @@
 import { beforeAll, describe, expect, test } from 'vitest';
+import { accessForms } from '../support/access-requests.js';
 import { PASSWORD, unique } from '../support/api.js';
 import { AuthenticatorApp, enrolOn } from '../support/authenticator-app.js';
 import { ACCESS_TOKEN, exchangeOf, ruleFor, TOKEN_EXCHANGE } from '../support/exchange.js';
@@ -584,7 +585,28 @@ const SETUP = {
       .map((row) => [row.replace(' ', ' /setup'), [[byLink(row), FEW]]]),
   ),
 };
-Object.assign(PAGES, PORTAL, SETUP);
+
+const ACCESS_FORMS = accessForms(server);
+const besideForm = (route) => async () => {
+  const { page, params } = await ACCESS_FORMS[route]();
+  return { ...reload(page), params };
+};
+const ACCESS = {
+  'GET /account/groups': [[() => signedIn({ q: 'p' }), FEW]],
+  'GET /account/requests': [[() => signedIn({}), FEW]],
+  'GET /account/requests/{id}': [[besideForm('/account/requests/:id'), FEW]],
+  'GET /account/groups/{group}/request': [[besideForm('/account/groups/:group/request'), FEW]],
+  'GET /account/groups/{group}/members': [[besideForm('/account/groups/:group/members/:member'), FEW]],
+  'GET /account/groups/{group}/members/{member}': [[besideForm('/account/groups/:group/members/:member'), FEW]],
+};
+for (const [route, open] of Object.entries(ACCESS_FORMS)) {
+  const filledIn = async () => {
+    const { page, action, changes, params } = await open();
+    return { ...formOn(page, action, { duration: '3600', ...changes }), params };
+  };
+  ACCESS[`POST ${route.replace(/:(\w+)/g, '{$1}')}`] = [[filledIn, FEW]];
+}
+Object.assign(PAGES, PORTAL, SETUP, ACCESS);
 
 test('every route but those of the admin API is in one of these tables', () => {
   const listed = Object.keys({ ...PROTOCOL, ...PAGES, ...SCIM }).map((route) => route.replace(/{\w+}/g, 'x'));

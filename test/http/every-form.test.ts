@@ -1,5 +1,6 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { DAY, HOUR, MINUTE } from '../../src/platform/clock.js';
+import { accessForms } from '../support/access-requests.js';
 import { unique } from '../support/api.js';
 import { AuthenticatorApp, enrolOn, userWithApp } from '../support/authenticator-app.js';
 import { PUBLIC, signedInBrowser } from '../support/exchanges.js';
@@ -32,7 +33,9 @@ const optionsOn = (page) => JSON.parse(page.dom.querySelector('[data-options]').
 const userCode = async () => (await server.asClient(device, '/device_authorization', {})).body.user_code;
 const eventsOf = async ({ id }) =>
   (await server.admin.get(`/events?user_id=${id}&limit=1000`)).body.items.map(({ type }) => type).sort();
-const pathOf = ({ url, location }) => new URL(location ?? url).pathname;
+/** Without the ids of groups and requests, which differ from one person to the next. */
+const pathOf = ({ url, location }) =>
+  new URL(location ?? url).pathname.replace(/^(\/account\/(?:groups|requests))\/[^/]+(\/members)?.*/, '$1/x$2');
 
 /** Each gives a person, and the page with the form as they have filled it in. */
 const inAccount = (address, changes) => async () => {
@@ -151,6 +154,7 @@ const FORMS = {
       };
     },
   },
+  ...Object.fromEntries(Object.entries(accessForms(server)).map(([route, open]) => [route, { open }])),
   '/account/withdraw': {
     async open() {
       const { user, page } = await inAccount('/account')();
@@ -242,9 +246,9 @@ const FORMS = {
 };
 
 async function filledIn(route) {
-  const { user, page, changes, forms } = await FORMS[route].open();
+  const { user, page, changes, forms, action = route } = await FORMS[route].open();
   const fields = typeof changes === 'function' ? changes(page, user) : changes;
-  return { user, browser: page.agent, send: page.filledIn(route, fields, forms) };
+  return { user, browser: page.agent, send: page.filledIn(action, fields, forms) };
 }
 
 /** The same browser, before it has heard the answer to its first click. */

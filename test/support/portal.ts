@@ -40,6 +40,7 @@ export const PORTAL_ROUTES = {
   'POST /members/:member': memberWith({ roles: 'buyer' }),
   'POST /members/:member/remove': memberWith({ confirmed: 'yes' }),
   'POST /members/:member/name': memberWith({ name: 'Renamed' }),
+  'POST /members/:member/end': memberWith({ days: '30' }),
   'POST /members/:member/disable': member,
   'POST /members/:member/enable': member,
   'POST /members/:member/reset': memberWith({ reset: 'password' }),

@@ -40,6 +40,7 @@ export async function fill(server, surroundings) {
     actions,
     samlApps,
     newcomers,
+    accessRequests,
     people,
     organizations,
     sources,
@@ -63,6 +64,15 @@ async function actions(server, _, { places }) {
   await server.tokens(client, { grant_type: 'client_credentials' });
   expect((await server.admin.get(`/actions/${id}/stats`)).body.calls).toBe(1);
   return { action: { id, secret } };
+}
+
+/** One request is approved, and the end of its membership is planned for a notice. */
+async function accessRequests(server) {
+  const { id: user_id } = await server.createUser({ username: 'on-call', password: undefined });
+  const { id: group_id } = await server.create('/groups', { name: 'On call', requestable: true });
+  const { id } = await server.create('/access-requests', { user_id, group_id, reason: 'Duty', duration: 20 * 86_400 });
+  await expectStatus(200, server.admin.post(`/access-requests/${id}/approve`, {}));
+  await server.runJob('end notices');
 }
 
 /** A sign-up awaits its link, one invitation is open, and by another someone has accepted the terms. */

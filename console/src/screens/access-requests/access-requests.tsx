@@ -8,7 +8,7 @@ import { List } from '../../ui/list';
 import { Screen } from '../../ui/screen';
 import { useUrlState } from '../../ui/url-state';
 import { Chip, Time, TwoLines } from '../../ui/values';
-import { Approve, Deny } from './decisions';
+import { Decide } from './decisions';
 
 type Request = Schemas['AccessRequest'];
 
@@ -27,6 +27,7 @@ export function AccessRequestsScreen(): ReactNode {
   const status = STATUSES.find((known) => known === asked);
   return (
     <Screen
+      needs="read"
       title="Access requests"
       lead="People ask for a group for a while. Its owners decide on their account page, and admins here."
     >
@@ -77,8 +78,8 @@ export function AccessRequestsScreen(): ReactNode {
         actions={(request) =>
           request.status === 'pending' && (
             <>
-              <Approve request={request} />
-              <Deny request={request} />
+              <Decide verb="Approve" request={request} />
+              <Decide verb="Deny" request={request} />
             </>
           )
         }
