@@ -1004,7 +1004,7 @@ export interface paths {
     patch: operations['Webhooks_update'];
     trace?: never;
   };
-  '/admin/v1/users/{id}/access': {
+  '/admin/v1/access-requests': {
     parameters: {
       query?: never;
       header?: never;
@@ -1012,10 +1012,34 @@ export interface paths {
       cookie?: never;
     };
     /**
-     * List the apps that a person may use, and why
+     * List requests for groups, newest first
      * @description Needs the scope admin:read or admin:revoke or admin.
      */
-    get: operations['AccessReports_ofPerson'];
+    get: operations['AccessRequests_list'];
+    put?: never;
+    /**
+     * Ask for a group on behalf of a person
+     * @description Needs the scope admin.
+     */
+    post: operations['AccessRequests_create'];
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/v1/access-requests/{id}': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    /**
+     * Read a request for a group
+     * @description Needs the scope admin:read or admin:revoke or admin.
+     */
+    get: operations['AccessRequests_read'];
     put?: never;
     post?: never;
     delete?: never;
@@ -1024,100 +1048,40 @@ export interface paths {
     patch?: never;
     trace?: never;
   };
-  '/admin/v1/users/{id}/access/export': {
+  '/admin/v1/access-requests/{id}/approve': {
     parameters: {
       query?: never;
       header?: never;
       path?: never;
       cookie?: never;
     };
-    /**
-     * Download the apps that a person may use
-     * @description Needs the scope admin:read or admin:revoke or admin.
-     */
-    get: operations['AccessReports_exportOfPerson'];
+    get?: never;
     put?: never;
-    post?: never;
+    /**
+     * Approve a request that is not your own
+     * @description Needs the scope admin.
+     */
+    post: operations['AccessRequests_approve'];
     delete?: never;
     options?: never;
     head?: never;
     patch?: never;
     trace?: never;
   };
-  '/admin/v1/clients/{client_id}/access': {
+  '/admin/v1/access-requests/{id}/deny': {
     parameters: {
       query?: never;
       header?: never;
       path?: never;
       cookie?: never;
     };
-    /**
-     * List the people who may use an app, and why
-     * @description Needs the scope admin:read or admin:revoke or admin.
-     */
-    get: operations['AccessReports_ofClient'];
+    get?: never;
     put?: never;
-    post?: never;
-    delete?: never;
-    options?: never;
-    head?: never;
-    patch?: never;
-    trace?: never;
-  };
-  '/admin/v1/clients/{client_id}/access/export': {
-    parameters: {
-      query?: never;
-      header?: never;
-      path?: never;
-      cookie?: never;
-    };
     /**
-     * Download the people who may use an app
-     * @description Needs the scope admin:read or admin:revoke or admin.
+     * Deny a request that is not your own
+     * @description Needs the scope admin.
      */
-    get: operations['AccessReports_exportOfClient'];
-    put?: never;
-    post?: never;
-    delete?: never;
-    options?: never;
-    head?: never;
-    patch?: never;
-    trace?: never;
-  };
-  '/admin/v1/saml-apps/{id}/access': {
-    parameters: {
-      query?: never;
-      header?: never;
-      path?: never;
-      cookie?: never;
-    };
-    /**
-     * List the people who may use a SAML app, and why
-     * @description Needs the scope admin:read or admin:revoke or admin.
-     */
-    get: operations['AccessReports_ofSamlApp'];
-    put?: never;
-    post?: never;
-    delete?: never;
-    options?: never;
-    head?: never;
-    patch?: never;
-    trace?: never;
-  };
-  '/admin/v1/saml-apps/{id}/access/export': {
-    parameters: {
-      query?: never;
-      header?: never;
-      path?: never;
-      cookie?: never;
-    };
-    /**
-     * Download the people who may use a SAML app
-     * @description Needs the scope admin:read or admin:revoke or admin.
-     */
-    get: operations['AccessReports_exportOfSamlApp'];
-    put?: never;
-    post?: never;
+    post: operations['AccessRequests_deny'];
     delete?: never;
     options?: never;
     head?: never;
@@ -3817,60 +3781,59 @@ export interface components {
       /** @description Generated unless given, and shown once. */
       secret?: string | null;
     };
-    AccessGroup: {
-      id: string;
-      name: string;
-    };
-    AccessOrganization: {
-      id: string;
-      name: string;
-      /** @description Theirs in it. */
-      roles: string[];
-    };
-    AccessGiver: {
-      /** @enum {string} */
-      type: 'admin' | 'approval' | 'import' | 'source' | 'organization' | 'self' | 'unknown';
-      /** @description The admin, the approver or the person themselves. */
-      user_id?: string;
-      /** @description A script that acted for itself. */
-      client_id?: string;
-      /** @description The source. */
-      connection_id?: string;
-      /** @description Of that user, client or source. Null if there is none, or it has been deleted. */
-      name: string | null;
-      /** @description The request that was approved. */
-      access_request_id?: string;
-    };
-    AccessReason: {
-      /** @enum {string} */
-      type: 'everyone' | 'group' | 'organization' | 'role';
-      /** @description They need one reason of this type to get in. Otherwise it only adds to what they get. */
-      required: boolean;
-      /** @description For a role, the group that gives it. */
-      group?: components['schemas']['AccessGroup'];
-      organization?: components['schemas']['AccessOrganization'];
-      role?: string;
-      /** @description Those of the app’s scopes that the role unlocks. */
-      scopes?: string[];
-      /** @description It lasts while any of them stands by it. */
-      given_by: components['schemas']['AccessGiver'][];
-      /** Format: date-time */
-      expires_at: string | null;
-    };
-    Access: {
-      /** @description Of a client or a SAML app. */
-      client_id: string;
-      client_name: string;
+    AccessRequest: {
+      /** @description Who wants the group. */
       user_id: string;
+      group_id: string;
+      reason: string;
+      /** @description In seconds, from the approval. */
+      duration: number;
+      id: string;
       username: string;
-      name: string | null;
-      email: string | null;
-      reasons: components['schemas']['AccessReason'][];
+      group_name: string;
+      /** @description The roles of this server that the group gives now. */
+      admin_roles: string[];
+      /** @enum {string} */
+      status: 'pending' | 'approved' | 'denied' | 'cancelled' | 'expired';
+      /** Format: date-time */
+      created_at: string;
       /**
        * Format: date-time
-       * @description When they can no longer use the app, if nothing changes.
+       * @description When it lapses, unless it is decided first.
        */
-      expires_at: string | null;
+      expires_at: string;
+      /** Format: date-time */
+      decided_at: string | null;
+      decided_by: {
+        user_id?: string;
+        client_id?: string;
+      } | null;
+      comment: string | null;
+      /** @description In seconds. */
+      approved_duration: number | null;
+      /**
+       * Format: date-time
+       * @description The end of the membership, as the approval left it.
+       */
+      membership_expires_at: string | null;
+    };
+    AccessRequestInput: {
+      /** @description Who wants the group. */
+      user_id: string;
+      group_id: string;
+      reason: string;
+      /** @description In seconds, from the approval. */
+      duration: number;
+    };
+    ApprovalInput: {
+      /** @description The person reads it. */
+      comment?: string;
+      /** @description In seconds. Default, and at most: what was asked for. */
+      duration?: number;
+    };
+    DenialInput: {
+      /** @description The person reads it. */
+      comment?: string;
     };
     ActionStats: {
       /** @description In this hour and the 23 before it, as are the other figures. */
@@ -5025,6 +4988,7 @@ export interface components {
         | 'sign_up_without_mail'
         | 'name_unmatched'
         | 'parts_left_out'
+        | 'group_needs_owner'
         | 'secret_missing'
         | 'secret_ending'
         | 'client_unused';
@@ -7980,7 +7944,7 @@ export interface operations {
       };
     };
   };
-  AccessReports_ofPerson: {
+  AccessRequests_list: {
     parameters: {
       query?: {
         /** @description Default: 50. */
@@ -7989,11 +7953,12 @@ export interface operations {
         cursor?: string;
         /** @description Finds names that start with this, ignoring case. */
         q?: string;
+        status?: 'pending' | 'approved' | 'denied' | 'cancelled' | 'expired';
+        user_id?: string;
+        group_id?: string;
       };
       header?: never;
-      path: {
-        id: string;
-      };
+      path?: never;
       cookie?: never;
     };
     requestBody?: never;
@@ -8005,7 +7970,7 @@ export interface operations {
         };
         content: {
           'application/json': {
-            items: components['schemas']['Access'][];
+            items: components['schemas']['AccessRequest'][];
             /** @description Null on the last page. Earlier pages may be short. */
             next_cursor: string | null;
           };
@@ -8022,14 +7987,42 @@ export interface operations {
       };
     };
   };
-  AccessReports_exportOfPerson: {
+  AccessRequests_create: {
     parameters: {
-      query?: {
-        /** @description Default: csv. */
-        format?: 'jsonl' | 'csv';
-        /** @description As in the list. */
-        q?: string;
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    requestBody: {
+      content: {
+        'application/json': components['schemas']['AccessRequestInput'];
       };
+    };
+    responses: {
+      /** @description Created */
+      201: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/json': components['schemas']['AccessRequest'];
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  AccessRequests_read: {
+    parameters: {
+      query?: never;
       header?: never;
       path: {
         id: string;
@@ -8038,14 +8031,13 @@ export interface operations {
     };
     requestBody?: never;
     responses: {
-      /** @description One person and app on each line */
+      /** @description Found */
       200: {
         headers: {
           [name: string]: unknown;
         };
         content: {
-          'application/jsonl': string;
-          'text/csv': string;
+          'application/json': components['schemas']['AccessRequest'];
         };
       };
       /** @description A problem */
@@ -8059,114 +8051,28 @@ export interface operations {
       };
     };
   };
-  AccessReports_ofClient: {
+  AccessRequests_approve: {
     parameters: {
-      query?: {
-        /** @description Default: 50. */
-        limit?: number;
-        /** @description The next_cursor of the page before. */
-        cursor?: string;
-        /** @description Finds names that start with this, ignoring case. */
-        q?: string;
-      };
-      header?: never;
-      path: {
-        client_id: string;
-      };
-      cookie?: never;
-    };
-    requestBody?: never;
-    responses: {
-      /** @description One page */
-      200: {
-        headers: {
-          [name: string]: unknown;
-        };
-        content: {
-          'application/json': {
-            items: components['schemas']['Access'][];
-            /** @description Null on the last page. Earlier pages may be short. */
-            next_cursor: string | null;
-          };
-        };
-      };
-      /** @description A problem */
-      default: {
-        headers: {
-          [name: string]: unknown;
-        };
-        content: {
-          'application/problem+json': components['schemas']['Problem'];
-        };
-      };
-    };
-  };
-  AccessReports_exportOfClient: {
-    parameters: {
-      query?: {
-        /** @description Default: csv. */
-        format?: 'jsonl' | 'csv';
-        /** @description As in the list. */
-        q?: string;
-      };
-      header?: never;
-      path: {
-        client_id: string;
-      };
-      cookie?: never;
-    };
-    requestBody?: never;
-    responses: {
-      /** @description One person and app on each line */
-      200: {
-        headers: {
-          [name: string]: unknown;
-        };
-        content: {
-          'application/jsonl': string;
-          'text/csv': string;
-        };
-      };
-      /** @description A problem */
-      default: {
-        headers: {
-          [name: string]: unknown;
-        };
-        content: {
-          'application/problem+json': components['schemas']['Problem'];
-        };
-      };
-    };
-  };
-  AccessReports_ofSamlApp: {
-    parameters: {
-      query?: {
-        /** @description Default: 50. */
-        limit?: number;
-        /** @description The next_cursor of the page before. */
-        cursor?: string;
-        /** @description Finds names that start with this, ignoring case. */
-        q?: string;
-      };
+      query?: never;
       header?: never;
       path: {
         id: string;
       };
       cookie?: never;
     };
-    requestBody?: never;
+    requestBody?: {
+      content: {
+        'application/json': components['schemas']['ApprovalInput'];
+      };
+    };
     responses: {
-      /** @description One page */
+      /** @description Decided */
       200: {
         headers: {
           [name: string]: unknown;
         };
         content: {
-          'application/json': {
-            items: components['schemas']['Access'][];
-            /** @description Null on the last page. Earlier pages may be short. */
-            next_cursor: string | null;
-          };
+          'application/json': components['schemas']['AccessRequest'];
         };
       };
       /** @description A problem */
@@ -8180,30 +8086,28 @@ export interface operations {
       };
     };
   };
-  AccessReports_exportOfSamlApp: {
+  AccessRequests_deny: {
     parameters: {
-      query?: {
-        /** @description Default: csv. */
-        format?: 'jsonl' | 'csv';
-        /** @description As in the list. */
-        q?: string;
-      };
+      query?: never;
       header?: never;
       path: {
         id: string;
       };
       cookie?: never;
     };
-    requestBody?: never;
+    requestBody?: {
+      content: {
+        'application/json': components['schemas']['DenialInput'];
+      };
+    };
     responses: {
-      /** @description One person and app on each line */
+      /** @description Decided */
       200: {
         headers: {
           [name: string]: unknown;
         };
         content: {
-          'application/jsonl': string;
-          'text/csv': string;
+          'application/json': components['schemas']['AccessRequest'];
         };
       };
       /** @description A problem */

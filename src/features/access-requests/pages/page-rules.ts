@@ -63,5 +63,5 @@ export async function attemptChange(
 
 /** The id of the app whose refusal has led here. */
 export function waitingAppOf({ app, parameters }: Flow): string | undefined {
-  return app !== undefined && typeof parameters?.client_id === 'string' ? parameters.client_id : undefined;
+  return app === undefined ? undefined : parameters?.client_id?.toString();
 }
