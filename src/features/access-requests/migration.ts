@@ -46,11 +46,11 @@ export class AccessRequests1798000000030 extends Migration {
         ends_at: 'integer',
         due_at: 'integer',
         state: 'id',
-        kept_until: 'integer',
+        expires_at: 'integer',
       },
       {
         primary: ['user_id', 'kind', 'place_id', 'ends_at'],
-        indexes: [['state', 'due_at'], ['state', 'place_id', 'user_id'], ['kept_until']],
+        indexes: [['state', 'due_at'], ['state', 'place_id', 'user_id'], ['expires_at']],
       },
     );
   }

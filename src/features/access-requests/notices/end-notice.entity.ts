@@ -14,5 +14,5 @@ export class EndNotice {
   @Integer() due_at!: number;
   /** The member is told first. Those in charge are then told of many at once. */
   @Text() state!: 'planned' | 'member_told' | 'done';
-  @Expiry() kept_until!: number;
+  @Expiry() expires_at!: number;
 }

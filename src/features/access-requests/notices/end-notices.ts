@@ -81,7 +81,7 @@ export class EndNotices implements OnModuleInit {
           ends_at,
           due_at,
           state: 'planned',
-          kept_until: ends_at,
+          expires_at: ends_at,
         });
       }
     });
