@@ -22,7 +22,7 @@ import { Log } from './log.js';
 import { Mailer } from './mail/mailer.js';
 import { Metrics } from './metrics/metrics.js';
 import { Outbound } from './outbound.js';
-import { OutboxMessage } from './outbox/outbox-message.entity.js';
+import { OutboxHold, OutboxMessage } from './outbox/outbox-message.entity.js';
 import { Outbox } from './outbox/outbox.js';
 import { ReplayGuard } from './replay/replay-guard.js';
 import { SpentValue } from './replay/spent-value.entity.js';
@@ -75,6 +75,7 @@ export class PlatformModule {
           DataKey,
           CacheVersion,
           OutboxMessage,
+          OutboxHold,
           LastUse,
           SpentValue,
           Submission,

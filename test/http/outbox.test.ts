@@ -88,7 +88,9 @@ test('a retry is found behind other lanes’ backlogs, and a kind that this rele
     if (tries.push('try') === 1) throw new Error('Not now.');
   });
   await enqueue('receiver', 'message');
-  await server.database.execute("INSERT INTO outbox VALUES ('new', 'later', 'later:receiver', '', 0, 0, 0)");
+  await server.database.execute(
+    "INSERT INTO outbox (id, kind, lane, payload, attempts, due_at, give_up_at) VALUES ('new', 'later', 'later:receiver', '', 0, 0, 0)",
+  );
   await eventually(async () => (server.clock.advance(MINUTE / 10), await server.runJob('outbox'), tries.length === 2));
   expect(await server.database.select("SELECT attempts FROM outbox WHERE id = 'new'")).toEqual([{ attempts: 0 }]);
 });

@@ -228,7 +228,7 @@ export class Planner {
     const { key, secret: field = '' } = this.collections.of(section);
     const [store, secret]: [SectionStore, unknown] = [this.collections.of(section).store, fields[field]];
     if (typeof secret !== 'string') return undefined;
-    return (await store.hasSecret?.(String(fields[key]), secret)) ? undefined : secret;
+    return (await store.hasSecret?.(String(fields[key]), secret, fields)) ? undefined : secret;
   }
 }
 

@@ -54,7 +54,8 @@ export interface SectionStore<Input = object> {
   delete(id: string): Promise<void>;
   /** Takes these roles and scopes from a record, and leaves the rest as it is. */
   withdraw?(id: string, gone: Set<Mention>): Promise<unknown>;
-  hasSecret?(key: string, secret: string): Promise<boolean>;
+  /** If so, the entry's secret is left out of its patch. */
+  hasSecret?(key: string, secret: string, entry: Fields): Promise<boolean>;
   /** For each record, the names in it that match nothing. */
   warnings?(records: Fields[]): Promise<FieldProblem[][]>;
 }

@@ -1,6 +1,7 @@
+import { MAX_LISTED, OUTCOMES } from '../../domain/connections/sync-ending.js';
 import { View } from '../../http/admin/view.js';
 import { OptionalField, OutputField, type Rule } from '../../platform/input/fields.js';
-import { COUNTS, MAX_LISTED, OUTCOMES, REASONS } from './sync-result.js';
+import { COUNTS, REASONS } from './sync-result.js';
 import * as is from '../../platform/input/fields.js';
 
 const words = is.text(10_000);
@@ -17,12 +18,6 @@ const result = is.record({
   problems: is.listOf(is.record({ dn: words, message: words }), MAX_LISTED),
   missing_groups: is.listOf(words, MAX_LISTED),
 });
-
-export class SyncInput {
-  @OptionalField(is.flag, 'Reports what would change, and changes nothing.') dry_run?: boolean;
-  @OptionalField(is.text(64), 'The id of a result that stopped. It goes ahead if it still finds the same.')
-  confirm?: string;
-}
 
 @View('DirectorySync', { nullable: ['next_at', 'last_result', 'last_dry_run'] })
 export class SyncView {

@@ -2,14 +2,14 @@ import { Body, Controller, DefaultValuePipe, HttpCode, Param, Post } from '@nest
 import { ApiBody, ApiResponse } from '@nestjs/swagger';
 import { Connections } from '../../domain/connections/connections.js';
 import { Operation, Reads, TO_WRITE } from '../../http/admin/routes.js';
+import { SyncInput, syncResultView } from '../../http/admin/syncs.js';
 import { toRfc3339 } from '../../platform/clock.js';
 import { found } from '../../platform/errors.js';
 import { Directories, type LdapConnection } from './directories.js';
 import { DirectoryUnavailable } from './directory-errors.js';
 import { DirectorySync } from './directory-sync.js';
 import type { LdapSettings } from './ldap-settings.js';
-import { DirectoryGroupsView, GroupSearchInput, MAX_GROUPS_FOUND, SyncInput, SyncView } from './ldap-views.js';
-import type { SyncResult } from './sync-result.js';
+import { DirectoryGroupsView, GroupSearchInput, MAX_GROUPS_FOUND, SyncView } from './ldap-views.js';
 import { SyncStates } from './sync-states.js';
 
 @Controller('admin/v1/connections/:id')
@@ -52,14 +52,15 @@ export class LdapController {
   @Reads('sync', 'Read the state and the last result of a directory’s sync', SyncView)
   async readSync(@Param('id') id: string): Promise<SyncView> {
     const { state, next_at, last_result, last_dry_run } = await this.states.status(await this.directory(id));
-    return { state, next_at: toRfc3339(next_at), last_result: toView(last_result), last_dry_run: toView(last_dry_run) };
+    return {
+      state,
+      next_at: toRfc3339(next_at),
+      last_result: syncResultView(last_result),
+      last_dry_run: syncResultView(last_dry_run),
+    };
   }
 
   private async directory(id: string): Promise<LdapConnection> {
     return found(await this.connections.find<LdapSettings>(id, 'ldap'), 'directory');
   }
-}
-
-function toView(result: SyncResult | null): object | null {
-  return result && { ...result, started_at: toRfc3339(result.started_at), finished_at: toRfc3339(result.finished_at) };
 }

@@ -1,5 +1,6 @@
+import type { SyncRequest } from '../../domain/connections/sync-ending.js';
 import { defineEvent } from '../../platform/events/events.js';
-import type { SyncRequest, SyncResult } from './sync-result.js';
+import type { SyncResult } from './sync-result.js';
 
 type Summary = { connection_id: string } & Pick<SyncResult, 'reason' | 'message' | 'counts'>;
 

@@ -1,23 +1,9 @@
-export const OUTCOMES = ['done', 'stopped', 'failed'] as const;
+import { MAX_LISTED, type SyncEnding } from '../../domain/connections/sync-ending.js';
+
 export const REASONS = ['empty', 'no_groups', 'too_many_disabled', 'directory_failed', 'interrupted'] as const;
 export const COUNTS = ['read', 'groups', 'created', 'adopted', 'updated', 'disabled', 'unchanged', 'skipped'] as const;
 
-/** The most names and problems that a result lists. The counts are always whole. */
-export const MAX_LISTED = 100;
-
-export interface SyncRequest {
-  dry_run?: boolean;
-  /** The id of a result that stopped. */
-  confirm?: string;
-}
-
-export interface Ending {
-  /** For a stop, a digest of what it asks about, so that confirming it allows that and no more. */
-  id: string;
-  outcome: (typeof OUTCOMES)[number];
-  reason: (typeof REASONS)[number] | null;
-  message: string;
-}
+export type Ending = SyncEnding<(typeof REASONS)[number]>;
 
 export interface SyncResult extends Ending, Pick<SyncReport, 'counts' | 'disabling' | 'problems'> {
   started_at: number;

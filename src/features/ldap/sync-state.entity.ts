@@ -1,6 +1,7 @@
 import { Entity } from 'typeorm';
+import type { SyncRequest } from '../../domain/connections/sync-ending.js';
 import { Integer, Json, Key, Text } from '../../platform/database/columns.js';
-import type { SyncRequest, SyncResult } from './sync-result.js';
+import type { SyncResult } from './sync-result.js';
 
 /** A directory's sync: the lease that keeps it on one node, and how it last went. */
 @Entity('directory_syncs')

@@ -1,15 +1,16 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { actingAs } from '../../domain/connections/acting.js';
+import { ConnectionCreated, ConnectionDeleted } from '../../domain/connections/connection-events.js';
+import type { SyncRequest } from '../../domain/connections/sync-ending.js';
 import { Clock, MINUTE, SECOND } from '../../platform/clock.js';
 import { randomId } from '../../platform/crypto/secrets.js';
 import { Database } from '../../platform/database/database.js';
 import { Conflict, found } from '../../platform/errors.js';
 import { Events } from '../../platform/events/events.js';
-import { actingAs } from '../../domain/connections/acting.js';
-import { ConnectionCreated, ConnectionDeleted } from '../../domain/connections/connection-events.js';
 import type { LdapConnection } from './directories.js';
 import { layoutOf } from './layout.js';
 import { SYNC_ENDED, SyncRequested } from './sync-events.js';
-import type { SyncRequest, SyncResult } from './sync-result.js';
+import type { SyncResult } from './sync-result.js';
 import { SyncState } from './sync-state.entity.js';
 
 /** Longer than the longest wait for one answer from a directory. */

@@ -1,6 +1,6 @@
 import { Injectable, type BeforeApplicationShutdown, type OnModuleInit } from '@nestjs/common';
 import { In, LessThanOrEqual, Not } from 'typeorm';
-import { Clock, DAY, MINUTE, SECOND } from '../clock.js';
+import { Clock, MINUTE, SECOND } from '../clock.js';
 import { randomId } from '../crypto/secrets.js';
 import { Vault } from '../crypto/vault.js';
 import { Database } from '../database/database.js';
@@ -8,10 +8,10 @@ import { Unavailable } from '../errors.js';
 import { Jobs } from '../jobs.js';
 import { Log } from '../log.js';
 import { pace } from '../pace.js';
+import { laneName, Notes, type SendNote } from './notes.js';
 import { OutboxMessage } from './outbox-message.entity.js';
+import { KEEP_TRYING, pauseAfter } from './retries.js';
 
-const KEEP_TRYING = 3 * DAY;
-const LONGEST_PAUSE = 15 * MINUTE;
 const SENDS_PER_LANE = 4;
 const MAX_SENDS = 256;
 /** After so many in a row the receiver is taken to be down, and its lane waits for each look instead of racing on. */
@@ -44,6 +44,7 @@ export type Enqueue<Payload> = (lane: string, ...payloads: Payload[]) => Promise
 export class Outbox implements OnModuleInit, BeforeApplicationShutdown {
   private readonly rows = this.database.table(OutboxMessage);
   private readonly channels = new Map<string, { send: Send<never>; lease: number }>();
+  private readonly noteChannels = new Map<string, Notes>();
   /** Lanes that may have a message to start, in the order of their turns. */
   private readonly ready = new Set<string>();
   private readonly sending = new Map<string, { lane: string; done: Promise<void> }>();
@@ -94,6 +95,15 @@ export class Outbox implements OnModuleInit, BeforeApplicationShutdown {
     };
   }
 
+  /** As `channel`, for a receiver that is sent the present state of things rather than what happened to them. */
+  notes(kind: string, send: SendNote, lease: number = MINUTE): Notes {
+    const { database, clock } = this;
+    const carrier = { database, clock, wake: (lane: string) => this.wake(lane), isStopping: () => this.stopping };
+    const notes = new Notes(carrier, kind, send, lease);
+    this.noteChannels.set(kind, notes);
+    return notes;
+  }
+
   /** Resolves once this node has tried every message that is due. */
   async drain(): Promise<void> {
     for (const { failures } = this; ; await this.sent()) {
@@ -109,7 +119,7 @@ export class Outbox implements OnModuleInit, BeforeApplicationShutdown {
     const rows = await this.database.select<{ kind: string; messages: number | string; first_end: number | string }>(
       'SELECT kind, COUNT(*) AS messages, MIN(give_up_at) AS first_end FROM outbox GROUP BY kind',
     );
-    return [...this.channels.keys()].map((kind) => {
+    return [...this.channels.keys(), ...this.noteChannels.keys()].map((kind) => {
       const row = rows.find((candidate) => candidate.kind === kind);
       return { kind, messages: Number(row?.messages ?? 0), since: row ? Number(row.first_end) - KEEP_TRYING : null };
     });
@@ -139,7 +149,8 @@ export class Outbox implements OnModuleInit, BeforeApplicationShutdown {
       const now = this.clock.now();
       for (const { lane, due_at } of heads) {
         // A newer release may have kinds that this one cannot send.
-        if (due_at <= now && this.channels.has(lane.split(':')[0]!)) this.ready.add(lane);
+        const kind = kindOf(lane);
+        if (due_at <= now && (this.channels.has(kind) || this.noteChannels.has(kind))) this.ready.add(lane);
       }
       if (heads.length < ROWS_PER_LOOK) break;
       after = heads.at(-1)!.lane;
@@ -154,7 +165,7 @@ export class Outbox implements OnModuleInit, BeforeApplicationShutdown {
       this.ready.delete(lane);
       const busy = [...this.sending].filter(([, send]) => send.lane === lane).map(([id]) => id);
       const room = Math.min(SENDS_PER_LANE - busy.length, MAX_SENDS - this.sending.size);
-      if (room === 0) continue;
+      if (room === 0 || (await this.noteChannels.get(kindOf(lane))?.heldUntil(laneName(lane)))) continue;
       const due = await this.rows.find(
         { lane, due_at: LessThanOrEqual(this.clock.now()), id: Not(In(busy)) },
         { order: { due_at: 'ASC' }, take: room, index: ['lane', 'due_at'] },
@@ -168,7 +179,12 @@ export class Outbox implements OnModuleInit, BeforeApplicationShutdown {
   private async deliver(message: OutboxMessage): Promise<void> {
     this.started++;
     try {
-      if (await this.claim(message)) await this.send(message);
+      const notes = this.noteChannels.get(message.kind);
+      if (notes) {
+        const failure = await notes.deliver(message);
+        if (failure) this.failed(message, failure, false);
+        else if (failure === null) this.failedInARow.delete(message.lane);
+      } else if (await this.claim(message)) await this.send(message);
       this.sending.delete(message.id);
       if ((this.failedInARow.get(message.lane) ?? 0) < FAILURES_BEFORE_REST) this.wake(message.lane);
     } catch (error) {
@@ -184,20 +200,29 @@ export class Outbox implements OnModuleInit, BeforeApplicationShutdown {
     return (await this.rows.updateBatched({ id, attempts }, { attempts: attempts + 1, due_at })) > 0;
   }
 
-  private async send({ id, kind, lane, payload, attempts, give_up_at }: OutboxMessage): Promise<void> {
-    const pause = Math.min(LONGEST_PAUSE, 2 ** (attempts + 1) * SECOND);
+  private async send(message: OutboxMessage): Promise<void> {
+    const { id, kind, lane, payload, attempts, give_up_at } = message;
+    const pause = pauseAfter(attempts);
     const isLast = this.clock.now() + pause >= give_up_at;
     try {
       await this.channels.get(kind)!.send(this.vault.unseal('outbox', payload) as never, { messageId: id, isLast });
       this.failedInARow.delete(lane);
     } catch (error) {
-      this.failedInARow.set(lane, (this.failedInARow.get(lane) ?? 0) + 1);
-      const facts = { lane, attempt: attempts + 1, error: (error as Error).message };
-      this.log.warn(`A delivery failed, ${isLast ? 'for the last time' : 'and will be repeated'}`, facts);
+      this.failed(message, error as Error, isLast);
       // A failure of our own database is no attempt, and must not be what ends a message.
       if (!isLast || error instanceof Unavailable)
         return void (await this.rows.updateBatched({ id }, { due_at: this.clock.now() + pause }));
     }
     await this.rows.delete({ id });
   }
+
+  private failed({ lane, attempts }: OutboxMessage, error: Error, isLast: boolean): void {
+    this.failedInARow.set(lane, (this.failedInARow.get(lane) ?? 0) + 1);
+    const facts = { lane, attempt: attempts + 1, error: error.message };
+    this.log.warn(`A delivery failed, ${isLast ? 'for the last time' : 'and will be repeated'}`, facts);
+  }
+}
+
+function kindOf(lane: string): string {
+  return lane.split(':')[0]!;
 }
