@@ -10,6 +10,7 @@ import { startSystem } from './system/topologies.js';
 import { cameTrue } from './waiting.js';
 import { startFollowers } from './workload/followers.js';
 import { startReceiver } from './workload/receiver.js';
+import { startTarget } from './workload/scim-target.js';
 import { Workload } from './workload/workload.js';
 
 /** How long a run may go on past its duration, so that a slow machine too does enough to count. */
@@ -22,10 +23,20 @@ export async function run(history, options) {
   const system = await startSystem(topology, options);
   const inspector = await Inspector.connect(system);
   const receiver = await startReceiver(inspector);
+  const target = await startTarget(inspector, () => receiver.failing);
   const workload = new Workload(history, system, inspector.token);
   await workload.prepare(inspector, kinds.includes('lock-rows'));
   const followers = await startFollowers(system);
-  const scene = { ...system, history, inspector, receiver, workload, followers, random: new Random(seed, 'faults') };
+  const scene = {
+    ...system,
+    history,
+    inspector,
+    receiver,
+    target,
+    workload,
+    followers,
+    random: new Random(seed, 'faults'),
+  };
 
   const began = performance.now();
   const isEnough = () => {
@@ -46,7 +57,7 @@ export async function run(history, options) {
   ]);
   const seconds = Math.round((performance.now() - began) / 1000);
 
-  say('Waiting for followers and webhooks, and checking');
+  say('Waiting for followers, webhooks and the SCIM target, and checking');
   const last = await takeLastLook(scene);
   const checks = runChecks({ operations: history.operations, faults: history.faults, last, writerSamples });
   return { seconds, checks, vacuous: whyVacuous(history, kinds, checks) };

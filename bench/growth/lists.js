@@ -118,6 +118,7 @@ export function listsOf(size, landmarks) {
       'actions',
       'saml-apps',
       'scim-connections',
+      'scim-targets',
       'trusted-issuers',
       'webhooks',
       'clients/crowded/secrets',

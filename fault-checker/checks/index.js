@@ -9,6 +9,7 @@ import { checkKeys } from './keys.js';
 import { checkLocks } from './locks.js';
 import { checkRefusals } from './refusals.js';
 import { checkRevocation } from './revocation.js';
+import { checkTargets } from './targets.js';
 import { checkWebhooks } from './webhooks.js';
 import { checkWriters } from './writers.js';
 import { checkWrites } from './writes.js';
@@ -22,6 +23,7 @@ export const CHECKS = {
   families: { check: checkFamilies, fewest: 5 },
   followers: { check: checkFollowers, fewest: 40 },
   webhooks: { check: checkWebhooks, fewest: 50 },
+  targets: { check: checkTargets, fewest: 6 },
   answers: { check: checkAnswers, fewest: 500 },
   refusals: { check: checkRefusals, fewest: 200 },
   keys: { check: checkKeys, fewest: 2 },

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { cameTrue, waitFor } from '../waiting.js';
 import { isOk } from './history.js';
 
@@ -7,7 +8,7 @@ const AT_ONCE = 8;
  * What the system holds once the faults are over. A request whose outcome is unknown may still land, so the order
  * matters: whatever a check expects to find is read after whatever makes it expect that.
  */
-export async function takeLastLook({ inspector, workload, followers, receiver }) {
+export async function takeLastLook({ inspector, workload, followers, receiver, target }) {
   const tokens = [...workload.world.tokens.values()];
   await introspectAll(workload, tokens);
   const listSize = await inspector.revocationListSize();
@@ -34,7 +35,20 @@ export async function takeLastLook({ inspector, workload, followers, receiver })
     listSize,
     followers: views,
     webhook: { owed, received },
+    target: await settledTarget(inspector, target),
   };
+}
+
+/** The people are the same before and after, so no late write can have come between them and the accounts. */
+async function settledTarget(inspector, target) {
+  let view;
+  await cameTrue(async () => {
+    const people = await inspector.list('/users');
+    const { pending } = await inspector.page(`/scim-targets/${target.id}/sync`, {});
+    view = { people, pending, accounts: structuredClone(target.users()) };
+    return pending === 0 && isDeepStrictEqual(people, await inspector.list('/users'));
+  });
+  return view;
 }
 
 async function introspectAll({ oauth, nodes }, tokens) {

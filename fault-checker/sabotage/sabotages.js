@@ -96,6 +96,23 @@ export const SABOTAGES = {
     },
   },
 
+  /** Takes the notes about every third person from the outbox, and sends nothing. */
+  'drop-scim-change': {
+    rule: 'target_diverged',
+    apply() {
+      const [isDue, dropped] = [everyNth(3), new Map()];
+      return patch(
+        'features/scim-client/sending/account-sender',
+        'AccountSender',
+        'send',
+        async (send, target, endpoint, id) => {
+          if (!dropped.has(id)) dropped.set(id, isDue());
+          if (!dropped.get(id)) await send(target, endpoint, id);
+        },
+      );
+    },
+  },
+
   /** Rotates again what another node, or this one, has just rotated. */
   'rotate-twice': {
     rule: 'keys_not_rotated_once',

@@ -183,6 +183,18 @@ describe('those who listen', () => {
     expect(following(true, 'unknown_key')).toEqual(['follower_refused_good_token']);
   });
 
+  test('a SCIM target ends up with the people as they are', () => {
+    const mira = { id: 'm', username: 'mira', name: 'Mira', enabled: true };
+    const account = { externalId: 'm', displayName: 'Mira', active: true };
+    const having = (people, accounts, pending = 0) => broken('targets', [], { target: { people, accounts, pending } });
+    expect(having([mira], [account])).toEqual([]);
+    expect(having([mira], [])).toEqual(['target_diverged']);
+    expect(having([{ ...mira, enabled: false }], [account])).toEqual(['target_diverged']);
+    expect(having([{ ...mira, name: 'Renamed' }], [account])).toEqual(['target_diverged']);
+    expect(having([mira], [account, account])).toEqual(['target_duplicate']);
+    expect(having([], [account], 1)).toEqual(['target_stuck', 'target_invented']);
+  });
+
   test('a receiver gets every event, and no other', () => {
     const getting = (received) => broken('webhooks', [], { events: [{ id: 'e' }], webhook: { owed: ['e'], received } });
     expect(getting(['e'])).toEqual([]);

@@ -66,6 +66,7 @@ const samlApp = () => ({
   acs_urls: [`${mock.url}/acs`],
   attributes: [{ name: 'mail', from: 'email' }],
 });
+const scimTarget = () => ({ name: 'Chat', url: `${mock.url}/scim`, token: 'token', client_id: 'app', enabled: false });
 const setup = () => ({
   roles: [role()],
   groups: [group()],
@@ -94,6 +95,7 @@ const EXAMPLES = {
   'POST /scim-connections': [() => ({ name: 'HR' })],
   'POST /webhooks': [() => ({ url: `${mock.url}/hook`, event_types: ['role.deleted'] })],
   'POST /actions': [action],
+  'POST /scim-targets': [scimTarget],
   'POST /saml-apps': [samlApp],
   'GET /saml-apps/{id}/preview': [() => ({ user_id: 'mira' })],
   'POST /saml-keys/import': [() => samlKey],
@@ -122,6 +124,8 @@ const UNDO = {
   'POST /connections': removing('/connections'),
   'POST /scim-connections': removing('/scim-connections'),
   'POST /actions': removing('/actions'),
+  'POST /scim-targets': removing('/scim-targets'),
+  'PATCH /scim-targets/{id}': (answer) => server.admin.patch(`/scim-targets/${idIn(answer)}`, scimTarget()),
   'POST /organizations/{id}/domains': ({ text }) =>
     server.admin.delete(`/organizations/acme/domains/${JSON.parse(text).name}`),
   'POST /saml-keys': removing('/saml-keys'),
@@ -182,6 +186,7 @@ beforeAll(async () => {
   await server.create('/groups', { name: 'Staff' });
   await server.createApi(['read'], { identifier: 'urn:ledger' });
   const app = await server.createClient({ ...client(), client_id: 'app' });
+  await server.create('/scim-targets', scimTarget());
   const mira = await server.createUser({ id: 'mira', username: 'mira', email: 'mira@example.com', groups: ['Staff'] });
   await server.codeTokens(app, mira);
   await server.create('/groups', { name: 'Wanted', requestable: true });

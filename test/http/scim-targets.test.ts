@@ -99,7 +99,7 @@ describe('people', () => {
   it('are not sent under an address that no one has vouched for', async () => {
     const { remote, group, hire, failures } = await provision(server, { app: { allow_external: true } });
     remote.add('Users', { userName: 'boss@example.com', active: true });
-    const person = await hire({ email: 'boss@example.com', external: true, groups: [] });
+    const person = await hire({ username: 'boss@example.com', email: 'boss@example.com', external: true, groups: [] });
     await server.database.execute('UPDATE users SET unvouched_email_key = email_key WHERE id = ?', [person.id]);
     await change(person, { groups: [group.name] });
     expect(remote.writes()).toEqual([]);

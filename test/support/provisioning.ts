@@ -1,4 +1,4 @@
-import { onTestFinished } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
 import { unique } from './api.js';
 import { startScimTarget } from './scim-target.js';
 
@@ -34,7 +34,11 @@ export async function provision(
   const status = async () => (await server.admin.get(`${path}/sync`)).body;
   return {
     ...{ remote, group, app, id, path, hire, status },
-    failures: async () => (await server.admin.get(`${path}/failures`)).body.items,
+    async failures() {
+      const { status, text, body } = await server.admin.get(`${path}/failures`);
+      expect(status, text).toBe(200);
+      return body.items;
+    },
     async sync(request = {}) {
       await server.admin.post(`${path}/sync`, request);
       await server.drainOutbox();

@@ -3,7 +3,7 @@
 import { randomUUID } from 'node:crypto';
 
 const RULES = {
-  plain: { maxCount: 1000, filters: ['userName', 'externalId', 'displayName'], required: {} },
+  plain: { isIndexed: true, maxCount: 1000, filters: ['userName', 'externalId', 'displayName'], required: {} },
   aws: {
     maxCount: 100,
     byCursor: true,
@@ -49,16 +49,30 @@ function valuesOf(resource, attribute) {
   return list ? list.map(({ value }) => value) : [resource[attribute]];
 }
 
+/** Accounts by userName and externalId, as far as they came through `keep`. */
+const indexes = new WeakMap();
+
+function indexOf(all) {
+  if (!indexes.has(all)) indexes.set(all, new Map());
+  return indexes.get(all);
+}
+
+function having(rules, all, attribute, value) {
+  const pool =
+    rules.isIndexed && attribute !== 'displayName'
+      ? [all.get(indexOf(all).get(`${attribute} ${value}`))]
+      : all.values();
+  return [...pool].filter((one) => one && valuesOf(one, attribute).includes(value));
+}
+
 function list(rules, all, { filter, count = '30', startIndex, cursor }) {
   demand(Number(count) <= rules.maxCount, 'count is too large');
   demand(rules.byCursor ? startIndex === undefined : cursor === undefined, 'Not this way of paging');
-  let found = [...all.values()];
+  let found = filter ? [] : [...all.values()];
   if (filter) {
     const [, attribute, quoted] = /^([\w.]+) eq ("(?:[^"\\]|\\.)*")$/.exec(filter) ?? [];
     demand(rules.filters.includes(attribute), 'Unsupported filter');
-    const value = JSON.parse(quoted);
-    const isSimple = attribute !== 'email' && attribute !== 'members.value';
-    found = found.filter((one) => (isSimple ? one[attribute] === value : valuesOf(one, attribute).includes(value)));
+    found = having(rules, all, attribute, JSON.parse(quoted));
   }
   const start = cursor ? Number(atob(cursor)) : Number(startIndex ?? 1) - 1;
   const end = start + Number(count);
@@ -96,8 +110,12 @@ function keep(rules, collection, all, resource) {
   if (collection === 'Users') {
     demand(rules.userName?.test(resource.userName) ?? true, 'username_invalid');
     demand((resource.emails ?? []).length <= 1, 'Only one address');
-    for (const { id, userName } of all.values())
-      demand(id === resource.id || userName !== resource.userName, 'Taken', 409);
+    demand(
+      having(rules, all, 'userName', resource.userName).every(({ id }) => id === resource.id),
+      'Taken',
+      409,
+    );
+    for (const name of ['userName', 'externalId']) indexOf(all).set(`${name} ${resource[name]}`, resource.id);
   }
   if (rules.dropsExternalId) delete resource.externalId;
   all.set(resource.id, resource);

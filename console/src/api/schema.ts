@@ -952,6 +952,58 @@ export interface paths {
     patch: operations['SamlApps_update'];
     trace?: never;
   };
+  '/admin/v1/scim-targets': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    /**
+     * List SCIM targets, oldest first
+     * @description Needs the scope admin:read or admin:revoke or admin.
+     */
+    get: operations['ScimTargets_list'];
+    put?: never;
+    /**
+     * Add a SCIM target, and begin to send it people
+     * @description Needs the scope admin.
+     */
+    post: operations['ScimTargets_create'];
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/v1/scim-targets/{id}': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    /**
+     * Read a SCIM target
+     * @description Needs the scope admin:read or admin:revoke or admin.
+     */
+    get: operations['ScimTargets_read'];
+    put?: never;
+    post?: never;
+    /**
+     * Delete a SCIM target, and leave its accounts as they are
+     * @description Needs the scope admin.
+     */
+    delete: operations['ScimTargets_delete'];
+    options?: never;
+    head?: never;
+    /**
+     * Change a SCIM target
+     * @description Needs the scope admin.
+     */
+    patch: operations['ScimTargets_update'];
+    trace?: never;
+  };
   '/admin/v1/webhooks': {
     parameters: {
       query?: never;
@@ -1414,6 +1466,70 @@ export interface paths {
      * @description Needs the scope admin.
      */
     post: operations['SamlProvider_beginTrial'];
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/v1/scim-targets/{id}/sync': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    /**
+     * Read the state of a SCIM target, and the result of its last comparison
+     * @description Needs the scope admin:read or admin:revoke or admin.
+     */
+    get: operations['ScimTargets_readSync'];
+    put?: never;
+    /**
+     * Start a comparison with a SCIM target
+     * @description Needs the scope admin.
+     */
+    post: operations['ScimTargets_startSync'];
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/v1/scim-targets/{id}/failures': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    /**
+     * List the people and groups that could not be sent to a SCIM target
+     * @description Needs the scope admin:read or admin:revoke or admin.
+     */
+    get: operations['ScimTargets_listFailures'];
+    put?: never;
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/v1/scim-targets/{id}/test': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    get?: never;
+    put?: never;
+    /**
+     * Check that a SCIM target answers and takes its token
+     * @description Needs the scope admin.
+     */
+    post: operations['ScimTargets_test'];
     delete?: never;
     options?: never;
     head?: never;
@@ -2595,6 +2711,9 @@ export interface components {
       saml_apps?: {
         [key: string]: unknown;
       }[];
+      scim_targets?: {
+        [key: string]: unknown;
+      }[];
     };
     ApplyInput: {
       /** @description In the form of an export. Clients may have a client_secret. */
@@ -3742,6 +3861,125 @@ export interface components {
       /** @description Which of our SAML keys signs for it. Default: the default key, or the one that it has. */
       key_id?: string | null;
     };
+    ScimTarget: {
+      /** @description Generated unless given. */
+      id: string;
+      name: string;
+      /** @description The app’s SCIM base URL, without /Users. */
+      url: string;
+      /** @description An OAuth client or a SAML app. Those who may use it are sent. */
+      client_id: string;
+      /**
+       * @description Whose rules to follow. Default: generic.
+       * @enum {string}
+       */
+      preset: 'generic' | 'aws' | 'slack' | 'github';
+      /**
+       * @description What is sent as userName. Default: username.
+       * @enum {string}
+       */
+      user_name: 'username' | 'email';
+      /** @description Sends groups too, with those of their members who are sent. Default: false. */
+      push_groups: boolean;
+      /** @description The groups to send, by name or id. None means every group that a sent person is in, or none at all for an app of organizations. */
+      groups: string[];
+      /**
+       * @description What becomes of a leaver’s account. Default: disable.
+       * @enum {string}
+       */
+      on_removal: 'disable' | 'delete';
+      /** @description Seconds between comparisons; 0 sets no schedule. Default: 3600. */
+      sync_interval: number;
+      /** @description A comparison that would remove more stops and asks. Default: 10. */
+      max_disabled_percent: number;
+      /** @description A disabled target is sent nothing. It catches up when it is enabled. Default: true. */
+      enabled: boolean;
+      /**
+       * @description It is stopped while a comparison waits to be confirmed.
+       * @enum {string}
+       */
+      status: 'ok' | 'failing' | 'stopped';
+      /**
+       * Format: date-time
+       * @description The first failure since a call got through.
+       */
+      failing_since: string | null;
+      /** Format: date-time */
+      created_at: string;
+    };
+    ScimTargetInput: {
+      /** @description Generated unless given. */
+      id?: string;
+      name: string;
+      /** @description The app’s SCIM base URL, without /Users. */
+      url: string;
+      /** @description The app’s bearer token. Required for a new target, and when url moves to another origin. */
+      token?: string;
+      /** @description An OAuth client or a SAML app. Those who may use it are sent. */
+      client_id: string;
+      /**
+       * @description Whose rules to follow. Default: generic.
+       * @enum {string}
+       */
+      preset?: 'generic' | 'aws' | 'slack' | 'github';
+      /**
+       * @description What is sent as userName. Default: username.
+       * @enum {string}
+       */
+      user_name?: 'username' | 'email';
+      /** @description Sends groups too, with those of their members who are sent. Default: false. */
+      push_groups?: boolean;
+      /** @description The groups to send, by name or id. None means every group that a sent person is in, or none at all for an app of organizations. */
+      groups?: string[];
+      /**
+       * @description What becomes of a leaver’s account. Default: disable.
+       * @enum {string}
+       */
+      on_removal?: 'disable' | 'delete';
+      /** @description Seconds between comparisons; 0 sets no schedule. Default: 3600. */
+      sync_interval?: number;
+      /** @description A comparison that would remove more stops and asks. Default: 10. */
+      max_disabled_percent?: number;
+      /** @description A disabled target is sent nothing. It catches up when it is enabled. Default: true. */
+      enabled?: boolean;
+    };
+    /** @description A JSON merge patch: null resets a field. */
+    ScimTargetPatch: {
+      /** @description Generated unless given. */
+      id?: string | null;
+      name?: string | null;
+      /** @description The app’s SCIM base URL, without /Users. */
+      url?: string | null;
+      /** @description The app’s bearer token. Required for a new target, and when url moves to another origin. */
+      token?: string | null;
+      /** @description An OAuth client or a SAML app. Those who may use it are sent. */
+      client_id?: string | null;
+      /**
+       * @description Whose rules to follow. Default: generic.
+       * @enum {string|null}
+       */
+      preset?: 'generic' | 'aws' | 'slack' | 'github' | null;
+      /**
+       * @description What is sent as userName. Default: username.
+       * @enum {string|null}
+       */
+      user_name?: 'username' | 'email' | null;
+      /** @description Sends groups too, with those of their members who are sent. Default: false. */
+      push_groups?: boolean | null;
+      /** @description The groups to send, by name or id. None means every group that a sent person is in, or none at all for an app of organizations. */
+      groups?: string[] | null;
+      /**
+       * @description What becomes of a leaver’s account. Default: disable.
+       * @enum {string|null}
+       */
+      on_removal?: 'disable' | 'delete' | null;
+      /** @description Seconds between comparisons; 0 sets no schedule. Default: 3600. */
+      sync_interval?: number | null;
+      /** @description A comparison that would remove more stops and asks. Default: 10. */
+      max_disabled_percent?: number | null;
+      /** @description A disabled target is sent nothing. It catches up when it is enabled. Default: true. */
+      enabled?: boolean | null;
+    };
     Webhook: {
       url: string;
       description: string | null;
@@ -4168,6 +4406,89 @@ export interface components {
         user_id?: string;
         notes?: string[];
       };
+    };
+    ScimTargetSync: {
+      /**
+       * @description It runs while it compares, or sends to a target that answers.
+       * @enum {string}
+       */
+      state: 'idle' | 'running';
+      /** @description Active accounts that we created or matched. */
+      accounts: number;
+      /** @description People, groups and comparisons that wait their turn. */
+      pending: number;
+      /** @description People and groups whose last send failed. */
+      failures: number;
+      /** @description Why the target as a whole is failing. */
+      failure: string | null;
+      /**
+       * Format: date-time
+       * @description The target has asked not to be called before then.
+       */
+      held_until: string | null;
+      /**
+       * Format: date-time
+       * @description When the schedule compares it next.
+       */
+      next_at: string | null;
+      last_result: {
+        id?: string;
+        /** @enum {string} */
+        outcome?: 'done' | 'stopped' | 'failed';
+        /** @enum {string|null} */
+        reason?: 'too_many_disabled' | 'target_failed' | null;
+        message?: string;
+        /** Format: date-time */
+        started_at?: string;
+        /** Format: date-time */
+        finished_at?: string;
+        counts?: {
+          read?: number;
+          created?: number;
+          updated?: number;
+          disabled?: number;
+          unchanged?: number;
+          skipped?: number;
+          groups?: number;
+        };
+        disabling?: string[];
+      } | null;
+      last_dry_run: {
+        id?: string;
+        /** @enum {string} */
+        outcome?: 'done' | 'stopped' | 'failed';
+        /** @enum {string|null} */
+        reason?: 'too_many_disabled' | 'target_failed' | null;
+        message?: string;
+        /** Format: date-time */
+        started_at?: string;
+        /** Format: date-time */
+        finished_at?: string;
+        counts?: {
+          read?: number;
+          created?: number;
+          updated?: number;
+          disabled?: number;
+          unchanged?: number;
+          skipped?: number;
+          groups?: number;
+        };
+        disabling?: string[];
+      } | null;
+    };
+    ScimTargetFailure: {
+      /** @description Of the person or the group, which may have been deleted. */
+      id: string;
+      /** @enum {string} */
+      kind: 'user' | 'group';
+      name: string;
+      message: string;
+      /** Format: date-time */
+      failed_at: string;
+    };
+    ScimTargetTest: {
+      ok: boolean;
+      message: string;
     };
     Delivery: {
       /** @description The event’s id, which the receiver sees as webhook-id. */
@@ -4980,6 +5301,8 @@ export interface components {
       kind:
         | 'sign_in_failing'
         | 'sync_halted'
+        | 'scim_target_stopped'
+        | 'scim_target_failing'
         | 'action_failing'
         | 'saml_metadata_failing'
         | 'upgrade_unfinished'
@@ -7772,6 +8095,178 @@ export interface operations {
       };
     };
   };
+  ScimTargets_list: {
+    parameters: {
+      query?: {
+        /** @description Default: 50. */
+        limit?: number;
+        /** @description The next_cursor of the page before. */
+        cursor?: string;
+        /** @description Finds names that start with this, ignoring case. */
+        q?: string;
+      };
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description One page */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/json': {
+            items: components['schemas']['ScimTarget'][];
+            /** @description Null on the last page. Earlier pages may be short. */
+            next_cursor: string | null;
+          };
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  ScimTargets_create: {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    requestBody: {
+      content: {
+        'application/json': components['schemas']['ScimTargetInput'];
+      };
+    };
+    responses: {
+      /** @description Created */
+      201: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/json': components['schemas']['ScimTarget'];
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  ScimTargets_read: {
+    parameters: {
+      query?: never;
+      header?: never;
+      path: {
+        id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description Found */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/json': components['schemas']['ScimTarget'];
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  ScimTargets_delete: {
+    parameters: {
+      query?: never;
+      header?: never;
+      path: {
+        id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description Done */
+      204: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content?: never;
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  ScimTargets_update: {
+    parameters: {
+      query?: never;
+      header?: {
+        /** @description The ETag that you last saw. */
+        'If-Match'?: string;
+      };
+      path: {
+        id: string;
+      };
+      cookie?: never;
+    };
+    requestBody: {
+      content: {
+        'application/json': components['schemas']['ScimTargetPatch'];
+        'application/merge-patch+json': components['schemas']['ScimTargetPatch'];
+      };
+    };
+    responses: {
+      /** @description Changed */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/json': components['schemas']['ScimTarget'];
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
   Webhooks_list: {
     parameters: {
       query?: {
@@ -8726,6 +9221,145 @@ export interface operations {
         };
         content: {
           'application/json': components['schemas']['SamlTrialStart'];
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  ScimTargets_readSync: {
+    parameters: {
+      query?: never;
+      header?: never;
+      path: {
+        id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description Found */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/json': components['schemas']['ScimTargetSync'];
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  ScimTargets_startSync: {
+    parameters: {
+      query?: never;
+      header?: never;
+      path: {
+        id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: {
+      content: {
+        'application/json': components['schemas']['SyncInput'];
+      };
+    };
+    responses: {
+      /** @description Started */
+      202: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/json': components['schemas']['ScimTargetSync'];
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  ScimTargets_listFailures: {
+    parameters: {
+      query?: {
+        /** @description Default: 50. */
+        limit?: number;
+        /** @description The next_cursor of the page before. */
+        cursor?: string;
+        /** @description Finds names that start with this, ignoring case. */
+        q?: string;
+      };
+      header?: never;
+      path: {
+        id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description One page */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/json': {
+            items: components['schemas']['ScimTargetFailure'][];
+            /** @description Null on the last page. Earlier pages may be short. */
+            next_cursor: string | null;
+          };
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  ScimTargets_test: {
+    parameters: {
+      query?: never;
+      header?: never;
+      path: {
+        id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description Tried */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/json': components['schemas']['ScimTargetTest'];
         };
       };
       /** @description A problem */

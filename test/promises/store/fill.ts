@@ -17,6 +17,7 @@ import { createPasskey } from './passkey.js';
 import { returnFromProvider } from './surroundings.js';
 import { viewsOf } from './views.js';
 import { createOrganization } from '../../support/organizations.js';
+import { startScimTarget } from '../../support/scim-target.js';
 import { createOpenApp, NEWCOMER } from '../../support/sign-up.js';
 
 export const DEVICE_CODE = 'urn:ietf:params:oauth:grant-type:device_code';
@@ -44,6 +45,7 @@ export async function fill(server, surroundings) {
     people,
     organizations,
     sources,
+    scimTargets,
     tokens,
     revocations,
     pendingRequests,
@@ -66,13 +68,18 @@ async function actions(server, _, { places }) {
   return { action: { id, secret } };
 }
 
-/** One request is approved, and the end of its membership is planned for a notice. */
-async function accessRequests(server) {
-  const { id: user_id } = await server.createUser({ username: 'on-call', password: undefined });
-  const { id: group_id } = await server.create('/groups', { name: 'On call', requestable: true });
-  const { id } = await server.create('/access-requests', { user_id, group_id, reason: 'Duty', duration: 20 * 86_400 });
-  await expectStatus(200, server.admin.post(`/access-requests/${id}/approve`, {}));
-  await server.runJob('end notices');
+/** One person and their group have been sent, and the target has then asked us to wait. It is left switched off. */
+async function scimTargets(server, { groupId }) {
+  const remote = await startScimTarget();
+  const { client_id } = await server.createClient({ client_id: 'provisioned', allowed_groups: [groupId] });
+  const { url, token } = remote;
+  await server.create('/scim-targets', { id: 'chat', name: 'Chat', url, token, client_id, push_groups: true });
+  await server.drainOutbox();
+  remote.intercept = () => ({ status: 429, headers: { 'retry-after': '3600' } });
+  await expectStatus(202, server.admin.post('/scim-targets/chat/sync'));
+  await server.drainOutbox();
+  await expectStatus(200, server.admin.patch('/scim-targets/chat', { enabled: false }));
+  remote.close();
 }
 
 /** A sign-up awaits its link, one invitation is open, and by another someone has accepted the terms. */
@@ -329,7 +336,9 @@ async function unsentMessages(server, { clients: { app }, mira }) {
 async function views(server, { mira, theo, groupId, refusalId, upstream }) {
   const collections = 'apis clients users groups roles authorizations keys connections scim-connections webhooks';
   const paths = [
-    ...`${collections} trusted-issuers actions saml-apps organizations`.split(' ').map((name) => `/${name}`),
+    ...`${collections} trusted-issuers actions saml-apps scim-targets organizations`
+      .split(' ')
+      .map((name) => `/${name}`),
     ...['consents', 'sessions'].map((name) => `/users/${mira.id}/${name}`),
     `/users/${theo.id}/factors`,
     `/users/${upstream.userId}/identities`,

@@ -21,7 +21,7 @@ const POLL_INTERVAL = 1000;
 const MAX_LISTED = 100;
 const CHANGES = ['created', 'adopted', 'updated', 'disabled', 'unchanged', 'skipped'] as const;
 
-const OUTCOMES: Record<Result['outcome'], ReactNode> = {
+export const OUTCOMES: Record<Result['outcome'], ReactNode> = {
   done: <Chip tone="good">Done</Chip>,
   stopped: <Chip tone="warn">Stopped to ask</Chip>,
   failed: <Chip tone="bad">Failed</Chip>,

@@ -43,6 +43,10 @@ function read(concern: Schemas['Concern']): Reading {
       };
     case 'webhook_failing':
       return { to: path`/webhooks/${webhook_id}`, label: 'Webhook failing', tone: 'bad', when: 'Began' };
+    case 'scim_target_stopped':
+      return { to: concern.path, label: 'SCIM target stopped to ask', tone: 'bad', when: 'Last tried' };
+    case 'scim_target_failing':
+      return { to: concern.path, label: 'SCIM target failing', tone: 'bad', when: 'Began' };
     case 'secret_missing':
       return { to: path`/clients/${client_id}/secrets`, label: 'No secret', tone: 'bad', when: 'App added' };
     case 'secret_ending': {

@@ -57,10 +57,7 @@ export class ScimTargetsController {
   }
 
   @Lists('failures', 'List the people and groups that could not be sent to a SCIM target', ScimTargetFailureView)
-  async listFailures(
-    @Param('id') id: string,
-    @Queried(ListQuery) query: ListQuery,
-  ): Promise<Page<ScimTargetFailureView>> {
+  async listFailures(@Param('id') id: string, @Queried() query: ListQuery): Promise<Page<ScimTargetFailureView>> {
     const page = await this.ledgers.failures((await this.targets.get(id)).ledger_id, query);
     return mapPage(page, ({ local_id, kind, name, failure, failed_at }) => ({
       id: local_id,

@@ -60,7 +60,7 @@ export function accountChanges(remote: RemoteResource, profile: AccountProfile, 
   const differences: [path: string, value: unknown, differs: boolean][] = [
     ['userName', userName, !preset.handleFrom && !isSameName(remote.userName, userName)],
     ['externalId', externalId, preset.keepsExternalId && remote.externalId !== externalId],
-    ['displayName', displayName, remote.displayName !== displayName],
+    ['displayName', displayName, !preset.handleFrom && remote.displayName !== displayName],
     ['name.givenName', name?.givenName, theirs.givenName !== name?.givenName],
     ['name.familyName', name?.familyName, theirs.familyName !== name?.familyName],
     ['emails', address && emailsOf(address), !hasRemoteAddress(remote, address)],

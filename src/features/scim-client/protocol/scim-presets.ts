@@ -26,7 +26,7 @@ export interface ScimPreset {
   keepsExternalId: boolean;
   /** Where an account's identity is its address: the attribute by which to find that. */
   addressFilter?: string;
-  /** Where `userName` is a mere handle, which is set once. */
+  /** Where `userName` is a mere handle. It is set once, as is `displayName`, which people choose for themselves there. */
   handleFrom?: (name: string, userId: string) => string;
 }
 

@@ -49,6 +49,9 @@ export class AccountSender {
       if (person && (await audience.includes(person))) {
         const groupIds = audience.groupsOf(person).map(({ id }) => id);
         await this.provide({ target, endpoint, key, link }, person, groupIds);
+        // A comparison that began before they had a link has not seen it, so a change to the app may have passed them by.
+        if (!link && !(await (await this.audiences.of(target)).includes(person)))
+          await this.queue.add(target.ledger_id, 'user', [userId], true);
       } else if (link && (await this.mayRemove(link, person))) await this.remove(target, endpoint, key, link);
       if (link) await this.ledgers.spendRelease(link);
     } catch (error) {
