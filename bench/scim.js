@@ -7,7 +7,7 @@ import { cpuMilliseconds, printTable, residentMegabytes, runBenchmark, startGran
 
 const COUNT = Number(process.argv[2] ?? 10_000);
 const TEAMS = 20;
-const PER_IMPORT = 500;
+const PER_IMPORT = 200;
 
 /** Everyone is in one team, and in the group that the app admits. */
 async function fill(server) {
@@ -35,8 +35,6 @@ async function untilIdle(server) {
 await runBenchmark(async () => {
   const server = await startGrantkeep();
   const target = await startScimTarget({ engine: vendorEngine('plain') });
-  for (const name of ['Staff', ...Array.from({ length: TEAMS }, (_, team) => `Team ${team}`)])
-    await server.admin('POST', '/groups', { name });
   await fill(server);
   const settings = {
     id: 'bench',

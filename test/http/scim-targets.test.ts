@@ -358,7 +358,7 @@ describe('a preset', () => {
     const before = async ({ remote, group }) => {
       for (let index = 0; index < 1001; index++) remote.add('Users', { userName: `theirs${index}`, active: false });
       const users = Array.from({ length: crowd }, () => unique('crowd')).map((username) => ({
-        ...{ username, email: `${username}@example.com`, given_name: 'A', family_name: 'B', groups: [group.name] },
+        ...{ username, email: `${username}@example.com`, given_name: 'A', family_name: 'B', groups: [group.id] },
       }));
       expect((await server.admin.post('/imports/users', { source: 'old', users })).status).toBe(200);
     };
