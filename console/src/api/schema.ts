@@ -1056,6 +1056,126 @@ export interface paths {
     patch: operations['Webhooks_update'];
     trace?: never;
   };
+  '/admin/v1/users/{id}/access': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    /**
+     * List the apps that a person may use, and why
+     * @description Needs the scope admin:read or admin:revoke or admin.
+     */
+    get: operations['AccessReports_ofPerson'];
+    put?: never;
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/v1/users/{id}/access/export': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    /**
+     * Download the apps that a person may use
+     * @description Needs the scope admin:read or admin:revoke or admin.
+     */
+    get: operations['AccessReports_exportOfPerson'];
+    put?: never;
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/v1/clients/{client_id}/access': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    /**
+     * List the people who may use an app, and why
+     * @description Needs the scope admin:read or admin:revoke or admin.
+     */
+    get: operations['AccessReports_ofClient'];
+    put?: never;
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/v1/clients/{client_id}/access/export': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    /**
+     * Download the people who may use an app
+     * @description Needs the scope admin:read or admin:revoke or admin.
+     */
+    get: operations['AccessReports_exportOfClient'];
+    put?: never;
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/v1/saml-apps/{id}/access': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    /**
+     * List the people who may use a SAML app, and why
+     * @description Needs the scope admin:read or admin:revoke or admin.
+     */
+    get: operations['AccessReports_ofSamlApp'];
+    put?: never;
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/v1/saml-apps/{id}/access/export': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    /**
+     * Download the people who may use a SAML app
+     * @description Needs the scope admin:read or admin:revoke or admin.
+     */
+    get: operations['AccessReports_exportOfSamlApp'];
+    put?: never;
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
   '/admin/v1/access-requests': {
     parameters: {
       query?: never;
@@ -4018,6 +4138,61 @@ export interface components {
       enabled?: boolean | null;
       /** @description Generated unless given, and shown once. */
       secret?: string | null;
+    };
+    AccessGroup: {
+      id: string;
+      name: string;
+    };
+    AccessOrganization: {
+      id: string;
+      name: string;
+      /** @description Theirs in it. */
+      roles: string[];
+    };
+    AccessGiver: {
+      /** @enum {string} */
+      type: 'admin' | 'approval' | 'import' | 'source' | 'organization' | 'self' | 'unknown';
+      /** @description The admin, the approver or the person themselves. */
+      user_id?: string;
+      /** @description A script that acted for itself. */
+      client_id?: string;
+      /** @description The source. */
+      connection_id?: string;
+      /** @description Of that user, client or source. Null if there is none, or it has been deleted. */
+      name: string | null;
+      /** @description The request that was approved. */
+      access_request_id?: string;
+    };
+    AccessReason: {
+      /** @enum {string} */
+      type: 'everyone' | 'group' | 'organization' | 'role';
+      /** @description They need one reason of this type to get in. Otherwise it only adds to what they get. */
+      required: boolean;
+      /** @description For a role, the group that gives it. */
+      group?: components['schemas']['AccessGroup'];
+      organization?: components['schemas']['AccessOrganization'];
+      role?: string;
+      /** @description Those of the app’s scopes that the role unlocks. */
+      scopes?: string[];
+      /** @description It lasts while any of them stands by it. */
+      given_by: components['schemas']['AccessGiver'][];
+      /** Format: date-time */
+      expires_at: string | null;
+    };
+    Access: {
+      /** @description Of a client or a SAML app. */
+      client_id: string;
+      client_name: string;
+      user_id: string;
+      username: string;
+      name: string | null;
+      email: string | null;
+      reasons: components['schemas']['AccessReason'][];
+      /**
+       * Format: date-time
+       * @description When they can no longer use the app, if nothing changes.
+       */
+      expires_at: string | null;
     };
     AccessRequest: {
       /** @description Who wants the group. */
@@ -8426,6 +8601,243 @@ export interface operations {
         };
         content: {
           'application/json': components['schemas']['Webhook'];
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  AccessReports_ofPerson: {
+    parameters: {
+      query?: {
+        /** @description Default: 50. */
+        limit?: number;
+        /** @description The next_cursor of the page before. */
+        cursor?: string;
+        /** @description Finds names that start with this, ignoring case. */
+        q?: string;
+      };
+      header?: never;
+      path: {
+        id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description One page */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/json': {
+            items: components['schemas']['Access'][];
+            /** @description Null on the last page. Earlier pages may be short. */
+            next_cursor: string | null;
+          };
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  AccessReports_exportOfPerson: {
+    parameters: {
+      query?: {
+        /** @description Default: csv. */
+        format?: 'jsonl' | 'csv';
+        /** @description As in the list. */
+        q?: string;
+      };
+      header?: never;
+      path: {
+        id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description One person and app on each line */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/jsonl': string;
+          'text/csv': string;
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  AccessReports_ofClient: {
+    parameters: {
+      query?: {
+        /** @description Default: 50. */
+        limit?: number;
+        /** @description The next_cursor of the page before. */
+        cursor?: string;
+        /** @description Finds names that start with this, ignoring case. */
+        q?: string;
+      };
+      header?: never;
+      path: {
+        client_id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description One page */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/json': {
+            items: components['schemas']['Access'][];
+            /** @description Null on the last page. Earlier pages may be short. */
+            next_cursor: string | null;
+          };
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  AccessReports_exportOfClient: {
+    parameters: {
+      query?: {
+        /** @description Default: csv. */
+        format?: 'jsonl' | 'csv';
+        /** @description As in the list. */
+        q?: string;
+      };
+      header?: never;
+      path: {
+        client_id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description One person and app on each line */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/jsonl': string;
+          'text/csv': string;
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  AccessReports_ofSamlApp: {
+    parameters: {
+      query?: {
+        /** @description Default: 50. */
+        limit?: number;
+        /** @description The next_cursor of the page before. */
+        cursor?: string;
+        /** @description Finds names that start with this, ignoring case. */
+        q?: string;
+      };
+      header?: never;
+      path: {
+        id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description One page */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/json': {
+            items: components['schemas']['Access'][];
+            /** @description Null on the last page. Earlier pages may be short. */
+            next_cursor: string | null;
+          };
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  AccessReports_exportOfSamlApp: {
+    parameters: {
+      query?: {
+        /** @description Default: csv. */
+        format?: 'jsonl' | 'csv';
+        /** @description As in the list. */
+        q?: string;
+      };
+      header?: never;
+      path: {
+        id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description One person and app on each line */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/jsonl': string;
+          'text/csv': string;
         };
       };
       /** @description A problem */
