@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { TargetQueue } from '../../src/features/scim-client/sending/target-queue.js';
 import { unique } from '../support/api.js';
 import { FOREIGN_HASHES } from '../support/foreign-hashes.js';
 import { FUZZ_TIMEOUT } from '../support/fuzz/runs.js';
@@ -96,6 +97,7 @@ const EXAMPLES = {
   'POST /webhooks': [() => ({ url: `${mock.url}/hook`, event_types: ['role.deleted'] })],
   'POST /actions': [action],
   'POST /scim-targets': [scimTarget],
+  'POST /scim-targets/{id}/sync': [() => ({ dry_run: true })],
   'POST /saml-apps': [samlApp],
   'GET /saml-apps/{id}/preview': [() => ({ user_id: 'mira' })],
   'POST /saml-keys/import': [() => samlKey],
@@ -124,8 +126,10 @@ const UNDO = {
   'POST /connections': removing('/connections'),
   'POST /scim-connections': removing('/scim-connections'),
   'POST /actions': removing('/actions'),
-  'POST /scim-targets': removing('/scim-targets'),
-  'PATCH /scim-targets/{id}': (answer) => server.admin.patch(`/scim-targets/${idIn(answer)}`, scimTarget()),
+  'POST /scim-targets': (answer) => removing('/scim-targets')(answer).then(() => server.drainOutbox()),
+  'POST /scim-targets/{id}/sync': () => server.drainOutbox(),
+  'PATCH /scim-targets/{id}': (answer) =>
+    server.admin.patch(`/scim-targets/${idIn(answer)}`, scimTarget()).then(() => server.drainOutbox()),
   'POST /organizations/{id}/domains': ({ text }) =>
     server.admin.delete(`/organizations/acme/domains/${JSON.parse(text).name}`),
   'POST /saml-keys': removing('/saml-keys'),
@@ -186,6 +190,8 @@ beforeAll(async () => {
   await server.create('/groups', { name: 'Staff' });
   await server.createApi(['read'], { identifier: 'urn:ledger' });
   const app = await server.createClient({ ...client(), client_id: 'app' });
+  // A damaged target may name any host, and its sending would change the store between requests.
+  server.app.get(TargetQueue).worker = async () => {};
   await server.create('/scim-targets', scimTarget());
   const mira = await server.createUser({ id: 'mira', username: 'mira', email: 'mira@example.com', groups: ['Staff'] });
   await server.codeTokens(app, mira);
