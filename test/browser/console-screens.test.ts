@@ -57,6 +57,7 @@ const SCREENS = [
   ['refusals', '/refusals', 'list'],
   ['refusal', '/refusals/:refusal', 'record'],
   ['events', '/events?client_id=expenses', 'list'],
+  ['new-scim-target', '/new/scim-target', 'plain'],
   ['webhooks', '/webhooks', 'list'],
   ['webhook', '/webhooks/:webhook', 'record list'],
   ['new-webhook', '/new/webhook', 'plain'],
