@@ -28,6 +28,8 @@ export async function addLandmarks(admin) {
   await admin('POST', '/clients', { client_id: 'intranet', grant_types: ['password'] });
   await admin('POST', '/clients', { client_id: 'team-app', grant_types: ['password'], allowed_groups: [team.id] });
   const webhook = await admin('POST', '/webhooks', { url: 'https://hooks.example.com/', enabled: false });
+  const target = { id: 'chat', name: 'Chat', url: 'https://chat.example.com/scim', token: 'unused', enabled: false };
+  await admin('POST', '/scim-targets', { ...target, client_id: 'grantkeep-admin' });
   const scim = await admin('POST', '/scim-connections', { name: 'HR' });
   await admin('POST', '/organizations', { id: 'customer', name: 'Customer' });
   return {

@@ -123,6 +123,7 @@ export function listsOf(size, landmarks) {
       'webhooks',
       'clients/crowded/secrets',
     ].map((name) => admin(`/${name}`, `/${name}`, {})),
+    admin('Failures of a SCIM target', '/scim-targets/chat/failures', {}, 0),
     admin('What a source left out', `/connections/${source}/left-out`, {}, 0),
     admin('Clients, a search', '/clients', { q: 'quiet' }, 1),
     admin('Groups, a search', '/groups', { q: 'every' }, 1),

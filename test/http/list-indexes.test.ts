@@ -8,7 +8,7 @@ import { statementsOf } from '../support/statements.js';
 
 const SIZE = 12_000;
 const GROWING =
-  /\b(users|user_words|identities|memberships|organization_members|sessions|consents|authorizations|audit_events|webhook_deliveries|scim_resources|scim_values)\b/;
+  /\b(users|user_words|identities|memberships|organization_members|sessions|consents|authorizations|audit_events|webhook_deliveries|scim_resources|scim_values|scim_target_links)\b/;
 /** A page of 50, with room for its joins. The smallest of the growing tables has 1,200 rows. */
 const MOST_ROWS_READ = 500;
 
