@@ -71,6 +71,15 @@ describe('people', () => {
     expect(remote.users()).toEqual([]);
   });
 
+  it('are deactivated where the target refuses to delete them', async () => {
+    const { remote, group, hire, failures } = await provision(server, { on_removal: 'delete', push_groups: true });
+    const [mira] = await several(1, hire);
+    remote.intercept = ({ method }, answer) => (method === 'DELETE' ? { status: 409 } : answer());
+    await change(mira, { enabled: false });
+    expect([active(remote), remote.membersOf(group.name)]).toEqual([[], []]);
+    expect(await failures()).toMatchObject([{ id: mira.id, message: 'The target answered 409.' }]);
+  });
+
   it('are matched by their address, never by a username, and never to an account that is another’s', async () => {
     const { remote, hire, failures, path } = await provision(server);
     const known = remote.add('Users', { userName: 'known@example.com', active: false });
@@ -147,6 +156,18 @@ describe('sending', () => {
     remote.intercept = undefined;
     await change(mira, { username: unique('renamed'), email: 'renamed@example.com' });
     expect(remote.users()).toMatchObject([{ emails: [{ value: 'renamed@example.com' }] }]);
+  });
+
+  it('deactivates an account that a slow POST makes after its person has left', async () => {
+    const { remote, hire, sync } = await provision(server);
+    let finish;
+    remote.intercept = ({ method }, answer) => (method === 'POST' ? void (finish = answer) : answer());
+    const [mira] = await several(1, hire);
+    await change(mira, { enabled: false });
+    remote.intercept = undefined;
+    await finish();
+    await sync();
+    expect(remote.users()).toMatchObject([{ active: false }]);
   });
 
   it('has one send at a time for a person on all nodes, and loses no change that comes during it', async () => {
@@ -271,6 +292,30 @@ describe('the comparison', () => {
     const again = await sync({ confirm: stop.id });
     expect(again.outcome, 'it is no longer what was asked').toBe('stopped');
     expect(await sync({ confirm: again.id })).toMatchObject({ outcome: 'done' });
+    expect(active(remote)).toEqual([]);
+  });
+
+  it('tries a refused removal again while it is stopped', async () => {
+    const { remote, app, hire, sync } = await provision(server, { max_disabled_percent: 0 });
+    const [leaver, bystander] = await several(2, hire);
+    remote.intercept = ({ method }, answer) => (method === 'PATCH' ? { status: 409 } : answer());
+    await change(leaver, { enabled: false });
+    await edit(`/clients/${app.client_id}`, { enabled: false });
+    remote.intercept = undefined;
+    expect(await sync()).toMatchObject({ outcome: 'stopped' });
+    expect(active(remote)).toMatchObject([{ externalId: bystander.id }]);
+  });
+
+  it('removes leavers though the target’s quota never lasts for a whole reading', async () => {
+    const { remote, app, hire, status } = await provision(server);
+    await several(1, hire);
+    remote.intercept = ({ query: { startIndex } }, answer) => {
+      if (startIndex === '1') return { status: 200, body: { totalResults: 2, Resources: [{ id: 'first' }] } };
+      return startIndex ? { status: 429, headers: { 'retry-after': '180' } } : answer();
+    };
+    await edit(`/clients/${app.client_id}`, { enabled: false });
+    expect(await status()).toMatchObject({ held_until: expect.any(String), last_result: { outcome: 'failed' } });
+    await after(3 * MINUTE + SECOND);
     expect(active(remote)).toEqual([]);
   });
 

@@ -18,7 +18,7 @@ import { Jobs } from '../../../platform/jobs.js';
 import type { Turn } from '../../../platform/outbox/notes.js';
 import { RetryLater } from '../../../platform/outbox/retries.js';
 import type { CallGate } from '../protocol/scim-endpoint.js';
-import { TargetRefusal } from '../protocol/target-failures.js';
+import { TargetDown, TargetRefusal } from '../protocol/target-failures.js';
 import { ScimEndpoints } from '../sending/scim-endpoints.js';
 import { TargetLedgers } from '../sending/target-ledgers.js';
 import { TargetQueue } from '../sending/target-queue.js';
@@ -32,7 +32,7 @@ import { keepTurn, TargetComparison, type TargetDifferences } from './target-com
 
 const NOTES_PER_COMMIT = 100;
 const AFTER_FAILURE = 5 * MINUTE;
-/** A comparison sits out a hold up to this long. After a longer one it begins again. */
+/** A comparison sits out a hold up to this long. A longer one ends its reading as failed. */
 const LONGEST_WAIT = 2 * MINUTE;
 const LONGEST_READING = 120 * MINUTE;
 
@@ -85,7 +85,7 @@ export class TargetSyncs implements OnModuleInit {
     );
     const stop = stopFor(found, target.settings);
     const stops = stop !== undefined && (isDry || stop.id !== state.confirmed);
-    if (!isDry && !stops) await this.queueRepairs(ledger_id, found, turn);
+    if (!isDry) await this.queueRepairs(ledger_id, stops ? undisputedIn(found) : found, turn);
     const result: ComparisonResult = {
       ...(stops ? stop : endingOf(found, isDry)),
       started_at,
@@ -124,11 +124,7 @@ export class TargetSyncs implements OnModuleInit {
   }
 
   /** In short commits. If it is cut off, the comparison's own note is still there. */
-  private queueRepairs(
-    ledgerId: string,
-    { leavers, people, members, groups }: TargetDifferences,
-    turn: Turn,
-  ): Promise<void> {
+  private queueRepairs(ledgerId: string, { leavers, people, members, groups }: Repairs, turn: Turn): Promise<void> {
     const inCommits = async <Item>(items: Item[], write: (some: Item[]) => Promise<void>): Promise<void> => {
       for (const some of batchesOf(items, NOTES_PER_COMMIT)) {
         await keepTurn(turn);
@@ -165,11 +161,13 @@ export class TargetSyncs implements OnModuleInit {
           return answer;
         } catch (error) {
           if (!(error instanceof RetryLater)) throw error;
-          if (!hasBegun || error.until > this.clock.now() + LONGEST_WAIT) {
+          if (!hasBegun) {
             await this.states.noteFailure(ledgerId, error.message);
             throw error;
           }
           await this.queue.notes.hold(ledgerId, error.until);
+          // Its quota may never last for a whole reading, and those who have left must be queued all the same.
+          if (error.until > this.clock.now() + LONGEST_WAIT) throw new TargetDown(error.message);
           await sleep(SECOND);
         }
       }
@@ -187,6 +185,14 @@ export class TargetSyncs implements OnModuleInit {
 }
 
 type Ending = SyncEnding<(typeof COMPARISON_REASONS)[number]>;
+
+type Repairs = Pick<TargetDifferences, 'leavers' | 'people' | 'members' | 'groups'>;
+
+/** What a stop does not hold back: a single leaver whose removal was refused, or dropped while the target was off. */
+function undisputedIn({ leavers }: TargetDifferences): Repairs {
+  const people = leavers.filter(({ released }) => released !== null).map(({ local_id }) => local_id);
+  return { leavers: [], people, members: [], groups: new Set() };
+}
 
 /** Those who are on their way out by a change of their own are no part of the question. */
 function stopFor({ leavers, activeBefore }: TargetDifferences, settings: TargetSettings): Ending | undefined {

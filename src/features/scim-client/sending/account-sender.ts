@@ -157,11 +157,26 @@ export class AccountSender {
 
   private async remove(target: ScimTarget, endpoint: ScimEndpoint, key: LinkKey, link: TargetLink): Promise<void> {
     const remote = await (link.remote_id ? endpoint.read('Users', link.remote_id) : this.posted(endpoint, key, link));
+    // The target may still be working on a POST that has just failed, so the next comparison looks once more.
+    if (!remote && link.posted_as !== null && link.failing) return this.ledgers.save(key, link.name, NO_FAILURE);
     if (!remote) return this.ledgers.remove(key);
-    if (target.settings.on_removal === 'delete') {
+    if (target.settings.on_removal !== 'delete') return this.deactivate(endpoint, key, link, remote);
+    try {
       await endpoint.delete('Users', remote.id);
-      return this.ledgers.remove(key);
+    } catch (error) {
+      // A target may keep an account that owns something. It must not stay usable meanwhile.
+      if (error instanceof TargetRefusal) await this.deactivate(endpoint, key, link, remote);
+      throw error;
     }
+    await this.ledgers.remove(key);
+  }
+
+  private async deactivate(
+    endpoint: ScimEndpoint,
+    key: LinkKey,
+    link: TargetLink,
+    remote: RemoteResource,
+  ): Promise<void> {
     // First, so that they lose their groups even if the target will not deactivate them.
     await this.setGroups(key, remote.id, [], true);
     if (isActiveAccount(remote)) {
