@@ -1,4 +1,4 @@
-// Engines for `startScimTarget` that refuse whatever a vendor's documentation rules out. `plain` has no such rules, and
+// Engines for `startScimTarget` that refuse what we take each vendor to rule out. `plain` has no such rules, and
 // is fast enough for a benchmark.
 import { randomUUID } from 'node:crypto';
 
