@@ -369,11 +369,15 @@ describe('an end', () => {
     const portal = await createPortal(server);
     const colleague = await createColleague(server, portal);
     await server.admin.patch(`/users/${portal.admin.id}`, { email_verified: true });
-    await addMember(server, portal, colleague, { expires_at: new Date(server.clock.now() + 4 * MINUTE).toISOString() });
+    await (await portal.open(`/members/${colleague.id}`)).submit('/end', { days: '1' });
+    const end = (await server.admin.get(`/organizations/${portal.id}/members/${colleague.id}`)).body.expires_at;
+    server.clock.advance(Date.parse(end) - server.clock.now() - 4 * MINUTE);
     await tell();
     expect(await eventsOf(colleague, 'membership.ending')).toMatchObject([{ organization_id: portal.id }]);
     expect((await mailTo(portal.admin.email)).link).toContain(`/portal/${portal.id}/members`);
-    const page = await portal.open(`/members/${colleague.id}`);
+    const page = await (
+      await signedInBrowser(server, portal.admin)
+    ).open(`/portal/${portal.id}/members/${colleague.id}`);
     await page.submit('/end', { days: '1' });
     expect(
       minutesTo((await server.admin.get(`/organizations/${portal.id}/members/${colleague.id}`)).body.expires_at),
@@ -382,6 +386,28 @@ describe('an end', () => {
       .querySelector('form[action$=end]')
       .setAttribute('action', `${server.url}/portal/${portal.id}/members/${portal.admin.id}/end`);
     expect((await page.submit('/end', { days: '1' })).alert).toMatch(/^Another admin/);
+  });
+
+  test('that the company set can be brought closer by the organization, and never passed or lifted', async () => {
+    const portal = await createPortal(server);
+    const colleague = await createColleague(server, portal);
+    const path = `/organizations/${portal.id}/members/${colleague.id}`;
+    // Opened before the company's word, so it still offers every choice.
+    const page = await portal.open(`/members/${colleague.id}`);
+    await addMember(server, portal, colleague, { expires_at: new Date(server.clock.now() + 10 * DAY).toISOString() });
+    const choose = async (days) => {
+      const { alert } = await page.submit('/end', { days });
+      const { expires_at } = (await server.admin.get(path)).body;
+      return [/^Only /.test(alert ?? ''), expires_at && Math.round(minutesTo(expires_at) / 1440)];
+    };
+    expect(await choose('none')).toEqual([true, 10]);
+    expect(await choose('1')).toEqual([false, 1]);
+    await page.submit(colleague.id, { admin: 'on' });
+    expect(await choose('30')).toEqual([true, 1]);
+    expect(await choose('7')).toEqual([false, 7]);
+    await addMember(server, portal, colleague, {});
+    expect(await choose('30')).toEqual([false, 30]);
+    expect(await choose('none')).toEqual([false, null]);
   });
 });
 

@@ -97,7 +97,9 @@ describe('members', () => {
   test('a person can be in 200 organizations', async () => {
     const [acme, user] = [await createOrganization(server), await guest()];
     const rows = Array.from({ length: 200 }, (_, n) => `('filler-${n}', '${user.id}', '[]', 0, '{}', 'g', 0, NULL)`);
-    await server.database.execute(`INSERT INTO organization_members VALUES ${rows}`);
+    await server.database.execute(
+      `INSERT INTO organization_members (organization_id, user_id, roles, admin, given_by, generation, created_at, expires_at) VALUES ${rows}`,
+    );
     expect((await admin.put(memberPath(acme, user), {})).text).toContain('200 organizations');
   });
 });

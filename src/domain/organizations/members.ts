@@ -40,7 +40,15 @@ export class LastOrganizationAdmin extends Conflict {
   }
 }
 
+export class EndTooLate extends Conflict {
+  constructor() {
+    super('expires_at', 'is later than the end that the company set');
+  }
+}
+
 export interface MemberChange {
+  /** The organization sets the end itself, within the company's. Any other new end is the company's. */
+  byOrganization?: boolean;
   /** Go ahead even if it leaves the organization with no admin. */
   force?: boolean;
 }
@@ -109,7 +117,7 @@ export class Members implements OnModuleInit {
       const terms = this.termsFrom(organization, input);
       if (!earlier) return this.add({ organization_id, user_id }, terms);
       if (!terms.admin) await this.assertNotLastAdmin(organization, earlier, change);
-      const member = { ...earlier, ...terms };
+      const member = { ...earlier, ...terms, latest_end: latestEndAfter(earlier, terms, change) };
       const [before, after] = [toMemberFields(earlier), toMemberFields(member)];
       if (isDeepStrictEqual(before, after)) return earlier;
       if (losesSomething(earlier, member)) {
@@ -158,7 +166,14 @@ export class Members implements OnModuleInit {
         'user_id',
         `is in ${MAX_ORGANIZATIONS_PER_PERSON} organizations already, which is the limit`,
       );
-    const member = { ...key, ...terms, given_by: currentActor(), generation: randomId(), created_at: this.clock.now() };
+    const member = {
+      ...key,
+      ...terms,
+      latest_end: terms.expires_at,
+      given_by: currentActor(),
+      generation: randomId(),
+      created_at: this.clock.now(),
+    };
     await this.rows.insert(member);
     await this.events.publish(MemberAdded, { ...key, after: toMemberFields(member) });
     return member;
@@ -216,6 +231,13 @@ type Terms = Pick<Member, 'roles' | 'admin' | 'expires_at'>;
 
 export function toMemberFields({ roles, admin, expires_at }: Member): MemberFields {
   return { roles, admin, expires_at: toRfc3339(expires_at) };
+}
+
+function latestEndAfter(earlier: Member, { expires_at }: Terms, { byOrganization }: MemberChange): number | null {
+  if (expires_at === earlier.expires_at) return earlier.latest_end;
+  if (!byOrganization) return expires_at;
+  if ((expires_at ?? Infinity) > (earlier.latest_end ?? Infinity)) throw new EndTooLate();
+  return earlier.latest_end;
 }
 
 function losesSomething(before: Member, after: Member): boolean {

@@ -36,6 +36,8 @@ export class Member {
   @Text() generation!: string;
   @Integer() created_at!: number;
   @Integer({ nullable: true }) expires_at!: number | null;
+  /** The end that the company set. The organization may end the membership sooner, and never later. */
+  @Integer({ nullable: true }) latest_end!: number | null;
 }
 
 /** Any number of organizations may claim a domain, so that a claim blocks nobody. One can verify it. */

@@ -10,6 +10,8 @@ export class Entitlements1798000000028 extends Migration {
     await addColumns(runner, 'apis', { generation: 'id?' });
     await addColumns(runner, 'memberships', { expires_at: 'integer?' });
     await addIndex(runner, 'memberships', ['expires_at']);
+    await addColumns(runner, 'organization_members', { latest_end: 'integer?' });
+    await runner.query('UPDATE organization_members SET latest_end = expires_at WHERE expires_at IS NOT NULL');
     await addColumns(runner, 'user_groups', {
       owners: 'long?',
       requestable: 'flag?',

@@ -4,7 +4,7 @@ import { Outcome, Question } from '../../../../http/account/page-parts.js';
 import { Form, Select, TextField } from '../../../../http/pages/forms.js';
 import { Avatar } from '../../../../http/pages/layout.js';
 import { relative } from '../../../../http/pages/times.js';
-import { useVisit } from '../../../../http/pages/visit.js';
+import { useVisit, type Visit } from '../../../../http/pages/visit.js';
 import { DAY } from '../../../../platform/clock.js';
 import { phrase, type Translate } from '../../../../platform/i18n/translator.js';
 import type { PortalAdmin } from '../portal-guard.js';
@@ -72,7 +72,7 @@ export function MemberPage({ admin, member, person, account, error }: MemberProp
           <button class="primary">{t('Save roles')}</button>
         </Form>
       </section>
-      {!isSelf && <EndSection route={route} />}
+      {!isSelf && <EndSection route={route} latest={member.latest_end} />}
       {account && !isSelf && <NameSection route={route} person={person} account={account} />}
       <Section title={t('Access')} lead={account && !isSelf ? undefined : whyNoAccount(t, isSelf)}>
         <ul class="rows">
@@ -89,19 +89,31 @@ export function MemberPage({ admin, member, person, account, error }: MemberProp
 export const DAYS_TO_END = [1, 7, 30, 90, 365];
 export const NO_END = 'none';
 
-function EndSection({ route }: { route: string }): JSX.Element {
+export function onlyCompanyExtends({ t, site }: Visit): string {
+  return t('Only {company} can make this membership last longer than it has allowed.', {
+    company: site.config.brand.name,
+  });
+}
+
+/** @param latest The end that the company set. */
+function EndSection({ route, latest }: { route: string; latest: number | null }): JSX.Element {
   const visit = useVisit();
   const { t, site } = visit;
-  const ends = DAYS_TO_END.map((days): [string, string] => [
+  const now = site.clock.now();
+  const ends = DAYS_TO_END.filter((days) => now + days * DAY <= (latest ?? Infinity)).map((days): [string, string] => [
     String(days),
-    relative(visit, site.clock.now() + days * DAY),
+    relative(visit, now + days * DAY),
   ]);
+  if (latest === null) ends.push([NO_END, t('No end')]);
   return (
     <Section title={t('End of the membership')} lead={t('Their access for this organization then ends by itself.')}>
-      <Form action={`${route}/end`}>
-        <Select name="days" label={t('New end')} options={[...ends, [NO_END, t('No end')]]} selected="30" />
-        <button>{t('Save end')}</button>
-      </Form>
+      {latest !== null && <p class="soft small">{onlyCompanyExtends(visit)}</p>}
+      {ends.length > 0 && (
+        <Form action={`${route}/end`}>
+          <Select name="days" label={t('New end')} options={ends} selected="30" />
+          <button>{t('Save end')}</button>
+        </Form>
+      )}
     </Section>
   );
 }

@@ -1,6 +1,6 @@
 import { Controller, Get, Param, Post } from '@nestjs/common';
 import { userId } from '../../../../domain/apis/names.js';
-import { Members } from '../../../../domain/organizations/members.js';
+import { EndTooLate, Members } from '../../../../domain/organizations/members.js';
 import { Users } from '../../../../domain/users/users.js';
 import { searchIn, CONFIRMED } from '../../../../http/account/page-parts.js';
 import { Caller } from '../../../../http/authentication/access.js';
@@ -16,7 +16,14 @@ import { PortalPaging } from '../portal-paging.js';
 import { chosenRoles } from '../role-choices.js';
 import { assertMayLeave, throwInWords } from './leaving.js';
 import { ManagedAccounts } from './managed-accounts.js';
-import { DAYS_TO_END, MemberPage, NO_END, RemoveMemberPage, type MemberOutcome } from './member.page.js';
+import {
+  DAYS_TO_END,
+  MemberPage,
+  NO_END,
+  onlyCompanyExtends,
+  RemoveMemberPage,
+  type MemberOutcome,
+} from './member.page.js';
 import { MembersPage, type ShownMember } from './members.page.js';
 import { isFoundByShown } from './shown-person.js';
 
@@ -71,9 +78,18 @@ export class PortalMembersController {
       const days = DAYS_TO_END.find((one) => String(one) === chosen);
       if (days === undefined && chosen !== NO_END) throw new Mistake(t('Choose when the membership ends.'));
       const expires_at = days === undefined ? undefined : toRfc3339(site.clock.now() + days * DAY);
-      await this.changes.commitFor(admin, id, (_, member, organization) =>
-        this.members.put(organization.id, id, { roles: member.roles, admin: member.admin, expires_at }),
-      );
+      try {
+        await this.changes.commitFor(admin, id, (_, member, organization) =>
+          this.members.put(
+            organization.id,
+            id,
+            { roles: member.roles, admin: member.admin, expires_at },
+            { byOrganization: true },
+          ),
+        );
+      } catch (error) {
+        throw error instanceof EndTooLate ? new Mistake(onlyCompanyExtends(visit)) : error;
+      }
       return done(visit, admin, id, 'end');
     });
   }
