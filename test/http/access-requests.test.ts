@@ -265,9 +265,12 @@ describe('an app that refuses someone', () => {
     const back = new URL(offer.dom.querySelector('a.button').getAttribute('href'));
     expect([offer.status, back.searchParams.get('error')]).toEqual([403, 'access_denied']);
     const waiting = await offer.submit('/request', { reason: 'A release' });
-    expect((await waiting.follow('Back to Deploys')).text).toContain('Waiting');
+    expect((await waiting.follow('Try Deploys again')).text).toContain('Waiting');
     await decide((await list({ user_id: user.id }))[0], 'approve');
-    expect((await waiting.follow('Back to Deploys')).answer).toMatchObject({ code: expect.any(String), state: 'kept' });
+    expect((await waiting.follow('Try Deploys again')).answer).toMatchObject({
+      code: expect.any(String),
+      state: 'kept',
+    });
   });
 
   test('does so by SAML too', async () => {
@@ -275,7 +278,7 @@ describe('an app that refuses someone', () => {
     const app = await createSamlApp(server, { name: 'Cloud', allowed_groups: [group.id] });
     const waiting = await (await open(user, app.url())).submit('/request', { reason: 'A release' });
     await decide((await list({ user_id: user.id }))[0], 'approve');
-    expect(postedBy(await waiting.follow('Back to Cloud')).xml).toContain('status:Success');
+    expect(postedBy(await waiting.follow('Try Cloud again')).xml).toContain('status:Success');
   });
 
   test('shows no page for prompt=none, where the group would not help, or where none is requestable', async () => {
@@ -307,6 +310,21 @@ describe('an owner', () => {
     expect((await page.submit(owner.id, { duration: 4 * 3600 })).alert).toMatch(/^Nobody decides/);
     await (await page.submit('/remove')).submit('/remove');
     expect([await endOf(), minutesTo(await endOf(owner))]).toEqual([undefined, 60]);
+  });
+
+  test('is offered only ends that add something, and leaves the approval on record and its page true', async () => {
+    const { owner, user, members, open, ask } = await createRequestable(server);
+    const request = await ask();
+    await decide(request, 'approve', {});
+    const page = await open(owner, `${members}/${user.id}`);
+    expect(page.dom.querySelectorAll('option').map(({ text }) => text)).toEqual(['4 hours', '8 hours']);
+    await page.submit(user.id);
+    const { items } = (await server.admin.get(`/users/${user.id}/memberships`)).body;
+    expect(items).toMatchObject([{ access_request_id: request.id, given_by: [{ user_id: owner.id }] }]);
+    const own = await open(user, pageOf(request));
+    expect(own.text).toContain('Ends in 4 hours');
+    await (await page.submit('/remove')).submit('/remove');
+    expect((await own.agent.open(pageOf(request))).text).toContain('It has ended');
   });
 
   test('is told in their language which source gives a membership', async () => {

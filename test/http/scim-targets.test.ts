@@ -77,7 +77,9 @@ describe('people', () => {
     remote.intercept = ({ method }, answer) => (method === 'DELETE' ? { status: 409 } : answer());
     await change(mira, { enabled: false });
     expect([active(remote), remote.membersOf(group.name)]).toEqual([[], []]);
-    expect(await failures()).toMatchObject([{ id: mira.id, message: 'The target answered 409.' }]);
+    expect(await failures()).toMatchObject([
+      { id: mira.id, message: 'Their account could not be removed. The target answered 409.' },
+    ]);
   });
 
   it('are matched by their address, never by a username, and never to an account that is another’s', async () => {
@@ -263,6 +265,7 @@ describe('the comparison', () => {
     remote.requests.length = 0;
     const dry = await sync({ dry_run: true });
     expect(dry).toMatchObject({ counts: { created: 1, updated: 1, disabled: 1 }, disabling: [leaver.username] });
+    expect([dry.creating, dry.updating]).toEqual([[expect.any(String)], [expect.any(String)]]);
     expect(remote.writes()).toEqual([]);
 
     server.clock.advance(61 * MINUTE);

@@ -4627,6 +4627,8 @@ export interface components {
           groups?: number;
         };
         disabling?: string[];
+        creating?: string[];
+        updating?: string[];
       } | null;
       last_dry_run: {
         id?: string;
@@ -4649,6 +4651,8 @@ export interface components {
           groups?: number;
         };
         disabling?: string[];
+        creating?: string[];
+        updating?: string[];
       } | null;
     };
     ScimTargetFailure: {

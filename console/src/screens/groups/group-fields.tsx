@@ -87,7 +87,7 @@ function HandOver({ id, values }: { id?: string; values: Values }): ReactNode {
   const givesAdmin = adminRolesOf(values).length > 0;
   return (
     <Alert role="status" color={givesAdmin ? 'red' : 'gray'} title="What this hands over">
-      Whoever is let in gets {gains.length > 0 ? gains.join(', and ') : 'whatever the group is given later'}.{' '}
+      Whoever is let in gets {gains.length > 0 ? gains.join(', and ') : 'whatever the group gives, now or later'}.{' '}
       {givesAdmin && <b>{adminWarning(values)}</b>}
     </Alert>
   );

@@ -68,7 +68,7 @@ export function TargetState({ id, target }: { id: string; target: Schemas['ScimT
           {({ state, accounts, pending, failures, failure, held_until, next_at }) => (
             <Facts
               of={[
-                ['State', <span role="status">{state === 'running' ? 'Running…' : 'Not running'}</span>],
+                ['State', <span role="status">{state === 'running' ? 'Running…' : 'Idle'}</span>],
                 [
                   'Connection test',
                   test.data && (
@@ -101,16 +101,19 @@ export function TargetState({ id, target }: { id: string; target: Schemas['ScimT
 
 function Report(props: { title: string; result: Result; start: Start | false; deletes: boolean }): ReactNode {
   const { title, result, start, deletes } = props;
-  const { id, outcome, message, counts, disabling } = result;
+  const { id, outcome, message, counts, disabling, creating, updating } = result;
   const changes = Object.entries(CHANGES).flatMap(([name, words]) => {
     const number = counts[name as keyof typeof CHANGES];
     return number ? `${number.toLocaleString('en')} ${words}` : [];
   });
-  const leavers = disabling.length < (counts.disabled ?? 0) ? `To remove (first ${disabling.length})` : 'To remove';
+  const named = (label: string, names: string[], total: number = 0): [string, ReactNode] => [
+    names.length < total ? `${label} (first ${names.length})` : label,
+    names.length > 0 && <Chips of={names} limit={names.length} />,
+  ];
   const confirmation = outcome === 'stopped' && start && (
     <Confirm label="Sync anyway" title="Sync anyway?" done="Started the sync" run={() => start({ confirm: id })}>
-      These accounts are {deletes ? 'deleted, which cannot be undone' : 'deactivated'}. If the comparison now finds
-      others, it stops again.
+      {count(counts.disabled ?? 0, 'account')}, as listed under “To remove”, will be{' '}
+      {deletes ? 'deleted, which cannot be undone' : 'deactivated'}. If the comparison now finds others, it stops again.
     </Confirm>
   );
   return (
@@ -122,7 +125,9 @@ function Report(props: { title: string; result: Result; start: Start | false; de
           ['Read there', count(counts.read ?? 0, 'account')],
           ['People', changes.join(', ')],
           ['Groups', !!counts.groups && `${counts.groups} to update`],
-          [leavers, disabling.length > 0 && <Chips of={disabling} limit={disabling.length} />],
+          named('To create or match', creating, counts.created),
+          named('To update', updating, counts.updated),
+          named('To remove', disabling, counts.disabled),
         ]}
       />
     </Card>

@@ -28,12 +28,12 @@ export class OwnedMembers {
 
   /** To `seconds` from now. */
   extend(owner: OwnerAtPage, groupId: string, userId: string, seconds: number): Promise<void> {
-    return this.change(owner, groupId, userId, async (person, group, { expires_at }) => {
+    return this.change(owner, groupId, userId, async (person, group, { expires_at, given_by }) => {
       if (person.id === owner.user_id) throw new AccessConflict('own');
       const end = this.clock.now() + seconds * SECOND;
       if (end <= (expires_at ?? Infinity)) throw new AccessConflict('not_later');
       assertMayHave(person, group, seconds);
-      await this.memberships.give(person.id, group, end);
+      await this.memberships.give(person.id, group, end, given_by?.access_request_id);
     });
   }
 

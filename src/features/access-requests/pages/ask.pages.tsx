@@ -21,7 +21,7 @@ export function AskForm({ person, group }: { person: Person; group: Group }): JS
       <TextArea name="reason" label={t('Why do you need it?')} maxLength={MAX_REMARK_LENGTH} />
       <DurationSelect
         limit={group.max_membership_lifetime}
-        over={secondsLeft(visit, person, group)}
+        left={secondsLeft(visit, person, group)}
         hint={t('It counts from the approval, and then ends by itself.')}
       />
       <button class="primary">{t('Send request')}</button>

@@ -92,7 +92,7 @@ export function GroupMemberPage({ owner, group, person, source, error }: MemberP
             <AdminRoleWarning group={group} />
             <DurationSelect
               limit={group.max_membership_lifetime}
-              over={secondsLeft(visit, person, group)}
+              left={secondsLeft(visit, person, group)}
               hint={t('It counts from now.')}
             />
             <button class="primary">{t('Extend')}</button>

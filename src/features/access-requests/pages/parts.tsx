@@ -16,6 +16,8 @@ const USUAL_DURATIONS = [HOUR, 2 * HOUR, 4 * HOUR, 8 * HOUR, DAY, 7 * DAY, 30 * 
   toSeconds,
 );
 
+const WORTH_ADDING = 1.25;
+
 const STATUSES: Record<RequestStatus, [label: string, look: string]> = {
   pending: [phrase('Waiting'), 'badge quiet'],
   approved: [phrase('Approved'), 'badge'],
@@ -36,17 +38,25 @@ export function endInWords(visit: Visit, end: number | null | undefined): string
 interface DurationProps {
   /** In seconds. It is the last of the choices. */
   limit: number | null;
-  /** The first choice that is longer is selected, or else the last. */
-  over?: number;
+  /** The seconds that the membership has left. A choice that would add next to nothing is not offered. */
+  left?: number;
+  selected?: number;
   hint: string;
 }
 
-export function DurationSelect({ limit, over = 0, hint }: DurationProps): JSX.Element {
+export function DurationSelect({ limit, left = 0, selected, hint }: DurationProps): JSX.Element {
   const visit = useVisit();
   const all = limit === null ? USUAL_DURATIONS : [...USUAL_DURATIONS.filter((one) => one < limit), limit];
-  const options = all.map((seconds): [string, string] => [String(seconds), duration(visit, seconds)]);
-  const selected = String(all.find((seconds) => seconds > over) ?? all.at(-1));
-  return <Select name="duration" label={visit.t('For how long')} options={options} selected={selected} hint={hint} />;
+  const longer = all.filter((seconds) => seconds > left * WORTH_ADDING || seconds === all.at(-1));
+  return (
+    <Select
+      name="duration"
+      label={visit.t('For how long')}
+      options={longer.map((seconds) => [String(seconds), duration(visit, seconds)])}
+      selected={String(selected ?? longer[0])}
+      hint={hint}
+    />
+  );
 }
 
 export function secondsLeft({ site }: Visit, person: Person, group: Group): number {

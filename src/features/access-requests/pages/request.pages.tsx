@@ -26,7 +26,8 @@ interface RequestProps extends DetailedRequest {
 /** For the person who has asked, and for the group's owners. */
 export function RequestPage(props: RequestProps): JSX.Element {
   const { viewer, request, person, group, error } = props;
-  const { t } = useVisit();
+  const visit = useVisit();
+  const { t } = visit;
   const isOwn = viewer.id === person.id;
   const values = { group: group.name };
   return (
@@ -40,6 +41,7 @@ export function RequestPage(props: RequestProps): JSX.Element {
         </p>
         <Facts {...props} />
         {isOwn ? <OwnActions {...props} /> : request.status === 'pending' && <DecisionForm {...props} />}
+        {!isOwn && <a href={visit.url(WAITING_ROUTE)}>{t('Requests for you to decide')}</a>}
       </Section>
     </AccountLayout>
   );
@@ -48,7 +50,7 @@ export function RequestPage(props: RequestProps): JSX.Element {
 function Facts({ viewer, request, person, group, decider }: RequestProps): JSX.Element {
   const visit = useVisit();
   const { t } = visit;
-  const { status, approved_duration, membership_expires_at: end } = request;
+  const { status, approved_duration } = request;
   const held = membershipIn(person, group.id);
   const facts: [string, string | false | null | undefined][] = [
     [t('Who'), viewer.id !== person.id && nameAndUsername(person)],
@@ -56,11 +58,10 @@ function Facts({ viewer, request, person, group, decider }: RequestProps): JSX.E
     [t('For how long'), duration(visit, approved_duration ?? request.duration)],
     [t('Roles that it gives'), group.roles.join(', ')],
     [t('Asked'), ago(visit, request.created_at)],
-    [t('Present membership'), status === 'pending' && held && endInWords(visit, held.expires_at)],
+    [t('Present membership'), held ? endInWords(visit, held.expires_at) : status === 'approved' && t('It has ended')],
     [t('Expires if undecided'), status === 'pending' && relative(visit, request.expires_at)],
     [t('Decided by'), status !== 'cancelled' && decider && nameAndUsername(decider)],
     [t('Comment'), request.comment],
-    [t('End of the membership'), status === 'approved' && (end === null ? t('No end') : relative(visit, end))],
   ];
   return (
     <dl class="facts">
@@ -92,7 +93,7 @@ function OwnActions({ request, hasOwner, app }: RequestProps): JSX.Element {
       <div class="actions">
         {app && (
           <a class={isPending ? 'button' : 'button primary'} href={app.url}>
-            {t('Back to {app}', { app: app.name })}
+            {t('Try {app} again', { app: app.name })}
           </a>
         )}
         {isPending && (
@@ -111,7 +112,11 @@ function DecisionForm({ request, group }: RequestProps): JSX.Element {
   return (
     <Form action={requestRoute(request.id)}>
       <AdminRoleWarning group={group} />
-      <DurationSelect limit={limit} over={limit} hint={t('It counts from the approval, and then ends by itself.')} />
+      <DurationSelect
+        limit={limit}
+        selected={limit}
+        hint={t('It counts from the approval, and then ends by itself.')}
+      />
       <TextArea
         name="comment"
         label={t('Comment')}

@@ -6,6 +6,8 @@ import { COMPARISON_COUNTS, COMPARISON_REASONS } from '../comparison/comparison-
 import { LINK_KINDS } from '../sending/ledger.entity.js';
 
 const sentence = is.text(2000);
+const usernames = is.listOf(is.text(255), MAX_LISTED);
+
 const result = is.record({
   id: is.text(64),
   outcome: is.oneOf(OUTCOMES),
@@ -14,7 +16,9 @@ const result = is.record({
   started_at: is.time,
   finished_at: is.time,
   counts: is.record(Object.fromEntries(COMPARISON_COUNTS.map((name) => [name, is.count]))),
-  disabling: is.listOf(is.text(255), MAX_LISTED),
+  disabling: usernames,
+  creating: usernames,
+  updating: usernames,
 });
 
 @View('ScimTargetSync', { nullable: ['next_at', 'held_until', 'failure', 'last_result', 'last_dry_run'] })

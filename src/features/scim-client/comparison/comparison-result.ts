@@ -11,4 +11,6 @@ export interface ComparisonResult extends SyncEnding<(typeof COMPARISON_REASONS)
   counts: ComparisonCounts;
   /** Usernames. */
   disabling: string[];
+  creating: string[];
+  updating: string[];
 }

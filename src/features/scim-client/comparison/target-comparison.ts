@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { MAX_LISTED } from '../../../domain/connections/sync-ending.js';
 import { Groups } from '../../../domain/users/groups.js';
 import type { Person } from '../../../domain/users/person.js';
 import { Users } from '../../../domain/users/users.js';
@@ -26,6 +27,8 @@ export interface TargetDifferences {
   /** Ids of people to look at, leavers aside. */
   people: string[];
   leavers: TargetLink[];
+  /** The usernames of the first that are counted so. */
+  names: { created: string[]; updated: string[] };
   activeBefore: number;
   groups: Set<string>;
   members: Omit<TargetMember, 'wanted' | 'pending'>[];
@@ -60,6 +63,7 @@ export class TargetComparison {
       counts,
       people: [],
       leavers: [],
+      names: { created: [], updated: [] },
       activeBefore: 0,
       groups: new Set(),
       members: [],
@@ -147,6 +151,8 @@ function compareWanted(scene: Scene, person: Person, link: TargetLink | undefine
   else if (account && accountChanges(account, profile, SCIM_PRESETS[target.settings.preset]).length > 0)
     verdict = 'updated';
   found.counts[verdict]++;
+  if ((verdict === 'created' || verdict === 'updated') && found.counts[verdict] <= MAX_LISTED)
+    found.names[verdict].push(person.username);
 
   const hasMoved = link?.active === true && moved.length > 0;
   if (verdict === 'skipped' ? link?.failure !== profile || hasMoved : verdict !== 'unchanged')

@@ -91,6 +91,8 @@ export class TargetSyncs implements OnModuleInit {
       started_at,
       finished_at: this.clock.now(),
       counts: found.counts,
+      creating: found.names.created,
+      updating: found.names.updated,
       disabling: found.leavers
         .map(({ name }) => name)
         .sort()

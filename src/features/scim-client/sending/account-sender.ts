@@ -45,8 +45,9 @@ export class AccountSender {
     const link = await this.ledgers.find(key);
     const person = await this.users.find(userId);
     const audience = await this.audiences.of(target);
+    const isWanted = person !== undefined && (await audience.includes(person));
     try {
-      if (person && (await audience.includes(person))) {
+      if (isWanted) {
         const groupIds = audience.groupsOf(person).map(({ id }) => id);
         await this.provide({ target, endpoint, key, link }, person, groupIds);
         // A comparison that began before they had a link has not seen it, so a change to the app may have passed them by.
@@ -55,7 +56,9 @@ export class AccountSender {
       } else if (link && (await this.mayRemove(link, person))) await this.remove(target, endpoint, key, link);
       if (link) await this.ledgers.spendRelease(link);
     } catch (error) {
-      if (error instanceof TargetFailure) await this.ledgers.fail(key, person?.username ?? link!.name, error.message);
+      const task = isWanted ? '' : 'Their account could not be removed. ';
+      if (error instanceof TargetFailure)
+        await this.ledgers.fail(key, person?.username ?? link!.name, task + error.message);
       throw error;
     }
   }

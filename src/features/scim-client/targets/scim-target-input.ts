@@ -14,10 +14,10 @@ export const TARGET_DEFAULTS = {
   enabled: true,
 } as const;
 
-const baseUrl = is.text(
-  2000,
-  (value) => secureUrl.check(value) ?? (value.includes('?') ? 'must have no query' : undefined),
-);
+const baseUrl = is.text(2000, (value) => {
+  if (/\/(Users|Groups)\/?$/.test(value)) return 'must be the base URL, without /Users or /Groups';
+  return secureUrl.check(value) ?? (value.includes('?') ? 'must have no query' : undefined);
+});
 
 export class ScimTargetInput {
   @OptionalField(
@@ -28,7 +28,9 @@ export class ScimTargetInput {
   @Field(is.text(200)) name!: string;
   @Field(baseUrl, 'The app’s SCIM base URL, without /Users.') url!: string;
   @OptionalField(
-    is.writeOnly(is.matching(4096, /^[\x21-\x7e]+$/, 'must be printable ASCII with no spaces')),
+    is.writeOnly(
+      is.matching(4096, /^[\x21-\x7e]+$/, 'must be printable ASCII with no spaces, and without the word Bearer'),
+    ),
     'The app’s bearer token. Required for a new target, and when url moves to another origin.',
   )
   token?: string;
