@@ -220,7 +220,9 @@ describe('sending', () => {
     await change(mira, { enabled: false });
     await after(4 * DAY);
     const shown = [await status(), await failures(), await concernsAbout(path), (await server.admin.get(path)).body];
-    expect(shown[1][0].message).toMatch(/^The target answered 500: “Bearer \[token] x{1,300}”$/);
+    expect(shown[1][0].message).toMatch(
+      /^Their account could not be removed\. The target answered 500: “Bearer \[token] x{1,300}”$/,
+    );
     expect(shown[3].status).toBe('failing');
     const stored = await server.database.select('SELECT * FROM scim_targets');
     expect(JSON.stringify([shown, stored, (await server.admin.get('/events')).body])).not.toContain(remote.token);
