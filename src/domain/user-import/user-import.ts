@@ -12,6 +12,7 @@ import { Factors } from '../credentials/factors.js';
 import { parseForeignHash } from '../credentials/foreign-hash.js';
 import { Passwords, type AcceptedPassword } from '../credentials/passwords.js';
 import { Totp } from '../credentials/totp.js';
+import { GroupOwners } from '../users/group-owners.js';
 import type { Giver } from '../users/group.entity.js';
 import type { Person } from '../users/person.js';
 import { Roles } from '../users/roles.js';

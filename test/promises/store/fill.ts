@@ -68,6 +68,16 @@ async function actions(server, _, { places }) {
   return { action: { id, secret } };
 }
 
+/** One request is approved, and the end of its membership is planned for a notice. */
+async function accessRequests(server) {
+  const { id: user_id } = await server.createUser({ username: 'on-call', password: undefined });
+  const owner = await server.createUser({ username: 'on-call-lead', password: undefined });
+  const { id: group_id } = await server.create('/groups', { name: 'On call', requestable: true, owners: [owner.id] });
+  const { id } = await server.create('/access-requests', { user_id, group_id, reason: 'Duty', duration: 20 * 86_400 });
+  await expectStatus(200, server.admin.post(`/access-requests/${id}/approve`, {}));
+  await server.runJob('end notices');
+}
+
 /** One person and their group have been sent, and the target has then asked us to wait. It is left switched off. */
 async function scimTargets(server, { groupId }) {
   const remote = await startScimTarget();

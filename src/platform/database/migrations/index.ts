@@ -18,6 +18,7 @@ import { Organizations1798000000021 } from './21-organizations.js';
 import { OrganizationConnections1798000000022 } from './22-organization-connections.js';
 import { DeviceOrganizations1798000000026 } from './26-device-organizations.js';
 import { Entitlements1798000000028 } from './28-entitlements.js';
+import { RoleGivers1798000000029 } from './29-role-givers.js';
 import { OutboxNotes1798000000031 } from './31-outbox-notes.js';
 
 /** The core's. TypeORM orders them by the number that ends each name. A released one is never edited. */
@@ -41,5 +42,6 @@ export const MIGRATIONS: (new () => MigrationInterface)[] = [
   OrganizationConnections1798000000022,
   DeviceOrganizations1798000000026,
   Entitlements1798000000028,
+  RoleGivers1798000000029,
   OutboxNotes1798000000031,
 ];
