@@ -15,7 +15,13 @@ export async function startMariadb({ folder = throwawayFolder(), options = [] } 
   const [server, install] = [onPath('mariadbd'), onPath('mariadb-install-db')];
   if (!server || !install) throw new Error('This benchmark needs MariaDB. Run: apt-get install mariadb-server');
   const port = await freePort();
-  const base = ['--no-defaults', `--datadir=${join(folder, 'data')}`, `--user=${userInfo().username}`];
+  // A server that starts deletes the temporary tables that it finds, so no two may share a folder for them.
+  const base = [
+    '--no-defaults',
+    `--datadir=${join(folder, 'data')}`,
+    `--tmpdir=${folder}`,
+    `--user=${userInfo().username}`,
+  ];
   if (!existsSync(join(folder, 'data'))) {
     mkdirSync(folder, { recursive: true });
     execFileSync(install, [...base, '--auth-root-authentication-method=normal', '--skip-test-db'], { stdio: 'pipe' });

@@ -11,7 +11,13 @@ import { freePort, startProgram, throwawayFolder } from '../../examples/support/
 export async function startMariadb({ logs }) {
   requirePrograms(['mariadbd', 'mariadb-install-db'], 'mariadb-server');
   const [folder, port] = [throwawayFolder(), await freePort()];
-  const base = ['--no-defaults', `--datadir=${join(folder, 'data')}`, `--user=${userInfo().username}`];
+  // A server that starts deletes the temporary tables that it finds, so no two may share a folder for them.
+  const base = [
+    '--no-defaults',
+    `--datadir=${join(folder, 'data')}`,
+    `--tmpdir=${folder}`,
+    `--user=${userInfo().username}`,
+  ];
   const network = [`--port=${port}`, '--bind-address=127.0.0.1', `--socket=${join(folder, 'socket')}`];
   const options = { ready: 'ready for connections', log: join(logs, 'mariadb.log') };
   const url = `mysql://root@127.0.0.1:${port}`;

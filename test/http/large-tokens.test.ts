@@ -11,7 +11,7 @@ import { createSigner, JWT_BEARER } from '../support/signer.js';
 const server = useServer();
 const NAMES = Array.from({ length: 1000 }, (_, index) => `${index} `.padEnd(200, 'g'));
 /** As many of them as a token can name. */
-const MOST = 174;
+const MOST = 173;
 const SIGNED_OUT = 'https://app.example.com/signed-out';
 let [shop, depot, app, keyed, signer, many, all] = [];
 

@@ -133,5 +133,10 @@ export const SCIM_TARGETS: AdminCollection = {
       delete: 'Delete a SCIM target, and leave its accounts as they are',
     },
   },
-  section: { name: 'scim_targets', key: 'id', secret: 'token', tables: [{ entity: ScimTarget }] },
+  section: {
+    name: 'scim_targets',
+    key: 'id',
+    secret: 'token',
+    tables: [{ entity: ScimTarget, unique: ['ledger_id'] }],
+  },
 };
