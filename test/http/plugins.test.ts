@@ -28,6 +28,9 @@ class Routes {
   report() {
     return {};
   }
+  billed() {
+    return {};
+  }
   forgotten() {
     return {};
   }
@@ -38,6 +41,7 @@ function route(name, ...decorators) {
 Body()(Routes.prototype, 'open', 0);
 api.Claims()(Routes.prototype, 'mine', 0);
 route('open', Post('open'), api.ForAnyone());
+route('billed', Get('billed'), api.ForTokens('plug-in:bill'));
 route('mine', Get('mine'), api.ForTokens('profile'));
 route('report', Get('report'), api.ForAdmins('read'));
 route('forgotten', Get('forgotten'));
@@ -452,6 +456,19 @@ test('a route lets in whom it names, and no one if it names none', async () => {
   expect(await statuses('/acme/forgotten')).toEqual([403, 403, 403]);
   const init = { method: 'POST', headers: { 'content-type': 'application/json' }, body: '{"a":1}' };
   expect((await server.fetch('/acme/open', init)).body).toEqual({ body: { a: 1 } });
+});
+
+test('a route that needs a scope takes no local scope of the same name', async () => {
+  const statuses = [];
+  for (const local_scopes of [true, false]) {
+    const { identifier } = await server.createApi(['plug-in:bill'], { local_scopes });
+    const client = await server.createClient({ scope: local_scopes ? `${identifier}#plug-in:bill` : 'plug-in:bill' });
+    const { access_token } = await server.tokens(client, { grant_type: 'client_credentials' });
+    statuses.push(
+      (await server.fetch('/acme/billed', { headers: { authorization: `Bearer ${access_token}` } })).status,
+    );
+  }
+  expect(statuses).toEqual([403, 200]);
 });
 
 test('the services follow the admin API’s rules, and give copies', async () => {

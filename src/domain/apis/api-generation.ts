@@ -12,6 +12,7 @@ export function apiTakesAway(before: Api, after: Api): boolean {
   const required = new Map(after.scopes.map(({ name, required_roles }) => [name, required_roles]));
   return (
     before.identifier !== after.identifier ||
+    before.local_scopes !== after.local_scopes ||
     before.scopes.some(
       ({ name, required_roles }) => !required.has(name) || admitsFewer(required_roles, required.get(name)!),
     )

@@ -1,4 +1,14 @@
-import { Field, OptionalField, listOf, matching, oneOf, record, text, type Rule } from '../../platform/input/fields.js';
+import {
+  Field,
+  flag,
+  listOf,
+  matching,
+  oneOf,
+  OptionalField,
+  record,
+  text,
+  type Rule,
+} from '../../platform/input/fields.js';
 import { SIGNING_ALGORITHMS, type SigningAlgorithm } from '../keys/signing-key.entity.js';
 import type { Api, Scope } from './api.entity.js';
 import { clientId, roleName, scopeName, slug } from './names.js';
@@ -22,7 +32,10 @@ export class ApiInput {
   @OptionalField(text(200))
   name?: string;
 
-  @OptionalField(scopeList, 'The consent page shows each description. A scope belongs to one API.')
+  @OptionalField(
+    scopeList,
+    'The consent page shows each description. A scope belongs to one API, unless it has local_scopes.',
+  )
   scopes?: (Pick<Scope, 'name'> & Partial<Scope>)[];
 
   @OptionalField(oneOf(['jwt', 'opaque']), 'Default: jwt.')
@@ -36,4 +49,13 @@ export class ApiInput {
 
   @OptionalField(listOf(clientId, 100), 'The clients that may introspect its tokens.')
   introspection_clients?: string[];
+
+  @OptionalField(flag, 'Its scope names are its own, and other APIs may use them too. Default: false.')
+  local_scopes?: boolean;
+
+  @OptionalField(flag, 'Apps that register themselves, such as MCP clients, may ask for it. Default: false.')
+  allow_self_registered_clients?: boolean;
+
+  @OptionalField(flag, 'People may make API keys for it. Default: false.')
+  allow_api_keys?: boolean;
 }

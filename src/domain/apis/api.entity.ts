@@ -1,5 +1,5 @@
 import { Entity } from 'typeorm';
-import { Integer, Json, Key, Text } from '../../platform/database/columns.js';
+import { Flag, Integer, Json, Key, Text } from '../../platform/database/columns.js';
 import type { SigningAlgorithm } from '../keys/signing-key.entity.js';
 
 export interface Scope {
@@ -19,6 +19,9 @@ export class Api {
   @Text() signing_alg!: SigningAlgorithm;
   @Text() token_typ!: 'at+jwt' | 'JWT';
   @Json() introspection_clients!: string[];
+  @Flag({ nullable: true }) local_scopes!: boolean;
+  @Flag({ nullable: true }) allow_self_registered_clients!: boolean;
+  @Flag({ nullable: true }) allow_api_keys!: boolean;
   /** Read it by `apiGeneration`. Release 0.1.0 leaves it null. */
   @Text({ nullable: true }) generation!: string | null;
   @Integer() version!: number;

@@ -8,12 +8,14 @@ import { WorkingCopy } from '../../platform/database/working-copy.js';
 import { Conflict, found, InvalidInput } from '../../platform/errors.js';
 import { Events } from '../../platform/events/events.js';
 import { parsePatch, type MergePatch } from '../../platform/input/parse.js';
+import { Upgrade } from '../../platform/upgrade/upgrade.js';
 import { ApiCreated, ApiDeleted, ApiRevoked, ApiUpdated, type ApiFacts } from './api-events.js';
 import { apiGeneration, apiTakesAway } from './api-generation.js';
 import { ApiInput } from './api-input.js';
 import { Api } from './api.entity.js';
 import { ADMIN_API_ID, adminApi, IDENTITY_SCOPES, isAdminScope } from './built-in.js';
 import { Catalog } from './catalog.js';
+import { fullScopeName } from './local-scopes.js';
 
 const MAX_APIS = 1000;
 
@@ -27,6 +29,7 @@ export class Apis {
   constructor(
     private readonly database: Database,
     private readonly events: Events,
+    private readonly upgrade: Upgrade,
     private readonly issuer: Issuer,
   ) {}
 
@@ -40,6 +43,7 @@ export class Apis {
       if (catalog.withId(api.id)) throw new Conflict('id', 'is taken by another API');
       if (catalog.size > MAX_APIS) throw InvalidInput.of('body', `would be more than ${MAX_APIS} APIs`);
       this.assertFits(api, catalog);
+      await this.assertEnforceable(api);
       await this.rows.insert(api);
       this.copy.amend((copy) => copy.put(api));
       await this.events.publish(ApiCreated, { after: factsOf(api) });
@@ -56,6 +60,7 @@ export class Apis {
       const after = complete(input, id, version + 1, generation);
       if (apiTakesAway(before, after)) after.generation = randomId();
       this.assertFits(after, catalog);
+      await this.assertEnforceable(after);
       await this.rows.update({ id }, after);
       this.copy.amend((copy) => copy.put(after));
       await this.events.publish(ApiUpdated, { before: factsOf(before), after: factsOf(after) });
@@ -105,6 +110,13 @@ export class Apis {
     return new Catalog([adminApi(this.issuer), ...(await this.rows.find({}))]);
   }
 
+  private async assertEnforceable(api: Api): Promise<void> {
+    if (api.local_scopes)
+      await this.upgrade.assertFinished('local_scopes', 'would take its scopes for their namesakes');
+    for (const field of ['allow_self_registered_clients', 'allow_api_keys'] as const)
+      if (api[field]) await this.upgrade.assertFinished(field, 'would not end such access');
+  }
+
   private assertFits(api: Api, catalog: Catalog): void {
     const isOther = (other: Api | undefined): other is Api => other !== undefined && other.id !== api.id;
     if ([this.issuer.id, this.issuer.url(''), adminApi(this.issuer).identifier].includes(api.identifier)) {
@@ -115,7 +127,7 @@ export class Apis {
     for (const [index, name] of names.entries()) {
       if (IDENTITY_SCOPES.has(name) || isAdminScope(name)) throw InvalidInput.of('scopes', `${name} is reserved`);
       if (names.indexOf(name) !== index) throw InvalidInput.of('scopes', `${name} is listed twice`);
-      const owner = catalog.ownerOf(name);
+      const owner = catalog.ownerOf(fullScopeName(api, name));
       if (isOther(owner)) throw new Conflict('scopes', `${name} already belongs to the API ${owner.identifier}`);
     }
   }
@@ -142,6 +154,9 @@ function complete(input: ApiInput, id: string, version: number, generation: stri
     signing_alg: input.signing_alg ?? 'ES256',
     token_typ: input.token_typ ?? 'at+jwt',
     introspection_clients: input.introspection_clients ?? [],
+    local_scopes: input.local_scopes ?? false,
+    allow_self_registered_clients: input.allow_self_registered_clients ?? false,
+    allow_api_keys: input.allow_api_keys ?? false,
     generation,
     version,
   };

@@ -39,6 +39,9 @@ export function adminApi(issuer: Issuer): Api {
     signing_alg: 'ES256',
     token_typ: 'at+jwt',
     introspection_clients: [],
+    local_scopes: false,
+    allow_self_registered_clients: false,
+    allow_api_keys: false,
     generation: null,
     version: 1,
   };

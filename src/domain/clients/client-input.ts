@@ -93,7 +93,10 @@ export class ClientInput extends AdmissionInput {
   @OptionalField(listOf(oneOf(RESPONSE_TYPES), 10), 'Follows from grant_types unless given.')
   response_types?: string[];
 
-  @OptionalField(scopeList, 'The scopes that it may ask for, separated by spaces. They are also its default.')
+  @OptionalField(
+    scopeList,
+    'The scopes that it may ask for, separated by spaces. They are also its default. A local scope is written identifier#name.',
+  )
   scope?: string;
 
   @OptionalField(scopeList, 'Those of its scopes that every request gets. One that names none then gets only these.')

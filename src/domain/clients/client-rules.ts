@@ -4,6 +4,7 @@ import { overlappingClaim } from './claim-mapping.js';
 import { TOKEN_EXCHANGE } from './client-input.js';
 import { responseTypesFor, type Client } from './client.js';
 import { exchangeRulesProblem } from './exchange-rule.js';
+import { whyUnknown } from './registered-scopes.js';
 
 /** The rules that span fields. */
 export function assertCoherent(client: Client, catalog: Catalog): void {
@@ -31,7 +32,7 @@ export function assertCoherent(client: Client, catalog: Catalog): void {
     // RFC 7591 §2
     ['jwks_uri', client.jwks && client.jwks_uri, 'cannot be given beside jwks'],
     ['response_types', unbacked, `"${unbacked}" needs a grant type that the client lacks`],
-    ['scope', unknownScope, `no API offers "${unknownScope}". Add it to an API first, and separate scopes by spaces`],
+    ['scope', unknownScope, whyUnknown(unknownScope ?? '', catalog)],
     // RFC 9700 §2.1.1 and §2.2.2
     ['require_pkce', isPublic && !client.require_pkce, 'cannot be off for a public client'],
     ['rotate_refresh_tokens', isPublic && !client.rotate_refresh_tokens, 'cannot be off for a public client'],

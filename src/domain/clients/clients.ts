@@ -11,6 +11,7 @@ import { Upgrade } from '../../platform/upgrade/upgrade.js';
 import { ApiDeleted, ApiUpdated, type ApiFacts } from '../apis/api-events.js';
 import { Apis } from '../apis/apis.js';
 import { isAdminRole } from '../apis/built-in.js';
+import { fullScopeNamesOf } from '../apis/local-scopes.js';
 import { assertMayAdmit, losesExternalPeople, losesOrganizations } from './admission.js';
 import { ClientCreated, ClientDeleted, ClientRevoked, ClientSecretAdded, ClientUpdated } from './client-events.js';
 import { ClientInput, TOKEN_EXCHANGE, type GrantType } from './client-input.js';
@@ -23,6 +24,7 @@ import { settingsOf, toClient, usesSecret, type Client } from './client.js';
 import { rulesAfter } from './exchange-rule.js';
 import { GrantTypes } from './grant-types.js';
 import type { Mention } from './mentions.js';
+import { scopesAfter, withFullScopeNames } from './registered-scopes.js';
 
 export interface SavedClient {
   client: Client;
@@ -78,8 +80,9 @@ export class Clients implements OnModuleInit {
     return this.store.allowsOrigin(origin);
   }
 
-  create({ client_id = randomId(), client_secret, ...registration }: ClientInput): Promise<SavedClient> {
+  create({ client_id = randomId(), client_secret, ...given }: ClientInput): Promise<SavedClient> {
     return this.database.transaction(async () => {
+      const registration = withFullScopeNames(given, await this.apis.catalog());
       const secret = this.secretFor(client_id, registration, client_secret, true);
       const client = toClient({
         client_id,
@@ -101,7 +104,8 @@ export class Clients implements OnModuleInit {
   update(clientId: string, patch: MergePatch<ClientInput>, expectedVersion?: number): Promise<SavedClient> {
     return this.store.edit(clientId, expectedVersion, async (before) => {
       const current = { ...before.registration, client_id: clientId };
-      const { client_id, client_secret, ...registration } = parsePatch(ClientInput, current, patch);
+      const { client_id, client_secret, ...given } = parsePatch(ClientInput, current, patch);
+      const registration = withFullScopeNames(given, await this.apis.catalog());
       if (client_id !== clientId) throw InvalidInput.of('client_id', 'cannot be changed');
       const secret = this.secretFor(client_id, registration, client_secret, !usesSecret(before));
       const kept = usesSecret(registration) ? before.secrets : [];
@@ -151,13 +155,15 @@ export class Clients implements OnModuleInit {
   /** Otherwise a scope or an identifier that another API takes later would fall to these clients unasked. */
   private async followApi(before: ApiFacts): Promise<void> {
     const catalog = await this.apis.catalog();
-    const gone = before.scopes.filter(({ name }) => !catalog.knows(name)).map(({ name }): Mention => `scope ${name}`);
-    if (catalog.withId(before.id)?.identifier !== before.identifier) gone.push(`api ${before.identifier}`);
-    for await (const { client_id, scopes, token_exchange_rules: rules } of this.mentioning(...gone)) {
-      const keptScopes = scopes.filter((scope) => catalog.knows(scope));
+    const vanished = fullScopeNamesOf(before).filter((name) => !catalog.knows(name));
+    const gone = vanished.map((name): Mention => `scope ${name}`);
+    // An exchange rule holds short names.
+    if (gone.length > 0 || catalog.withId(before.id)?.identifier !== before.identifier)
+      gone.push(`api ${before.identifier}`);
+    for await (const { client_id, registration, token_exchange_rules: rules } of this.mentioning(...gone)) {
       const keptRules = rulesAfter(rules, catalog, before);
       const patch = {
-        ...(keptScopes.length < scopes.length && { scope: keptScopes.join(' ') }),
+        ...scopesAfter(registration, catalog, before),
         ...(!isDeepStrictEqual(keptRules, rules) && { token_exchange_rules: keptRules }),
       };
       if (Object.keys(patch).length > 0) await this.update(client_id, patch);

@@ -3,6 +3,7 @@ import { splitWords } from '../../platform/parameters.js';
 import type { ApiFacts } from '../apis/api-events.js';
 import { ADMIN_API_ID } from '../apis/built-in.js';
 import type { Catalog } from '../apis/catalog.js';
+import { scopeWithin } from '../apis/local-scopes.js';
 
 /** Lets a client trade a token for the API `source` for one for the API `target`. Both are identifiers. */
 export interface ExchangeRule {
@@ -52,9 +53,10 @@ function problemOf({ source, target, scope }: ExchangeRule, catalog: Catalog): s
   const scopes = splitWords(scope);
   const foreign = scopes.find((name) => !fits(name, target, catalog));
   if (foreign !== undefined) return `has the scope ${foreign}, which ${target} does not offer`;
-  return scopes.some((name) => catalog.ownerOf(name)) ? undefined : `needs a scope of ${target}`;
+  return scopes.some((name) => !INHERITED_SCOPES.includes(name)) ? undefined : `needs a scope of ${target}`;
 }
 
 function fits(scope: string, target: string, catalog: Catalog): boolean {
-  return INHERITED_SCOPES.includes(scope) || catalog.ownerOf(scope)?.identifier === target;
+  const owner = catalog.ownerOf(scopeWithin(catalog.withIdentifier(target), scope));
+  return INHERITED_SCOPES.includes(scope) || owner?.identifier === target;
 }

@@ -3,6 +3,8 @@ import { attempt } from '../../platform/database/attempt.js';
 import type { Database } from '../../platform/database/database.js';
 import { InvalidInput, type FieldProblem } from '../../platform/errors.js';
 import { pace } from '../../platform/pace.js';
+import { Api } from '../apis/api.entity.js';
+import { fullScopeNamesOf } from '../apis/local-scopes.js';
 import { mentionsIn, type Mention } from '../clients/mentions.js';
 import { planOf, type Records, type Snapshot } from './changes.js';
 import type { Collections } from './collections.js';
@@ -184,8 +186,9 @@ export class Planner {
     const wanted = new Set(entries.flatMap(({ fields }) => scopesOf(fields)));
     const stored = await recordsOf(this.collections.of('apis'));
     for (const [id, entry] of pair(this.collections.of('apis'), entries, stored)) {
-      const [own, held] = [scopesOf(entry.fields), (stored.get(id)!.scopes ?? []) as { name: string }[]];
-      const scopes = held.filter(({ name }) => own.includes(name) || !wanted.has(name));
+      const [own, names] = [scopesOf(entry.fields), scopesOf(stored.get(id)!)];
+      const held = (stored.get(id)!.scopes ?? []) as object[];
+      const scopes = held.filter((_, index) => own.includes(names[index]!) || !wanted.has(names[index]!));
       if (scopes.length < held.length) entry.problems = await this.take(() => apis.update(id, { scopes }));
     }
   }
@@ -233,7 +236,7 @@ export class Planner {
 }
 
 function scopesOf(api: Fields): string[] {
-  return ((api.scopes ?? []) as { name: string }[]).map(({ name }) => name);
+  return fullScopeNamesOf({ scopes: [], ...api } as unknown as Api);
 }
 
 /** The id of the API that has each scope and each identifier. */

@@ -51,8 +51,10 @@ export function readAuthorizationRequest(
   const responseType = readResponseType(client, parameters);
   assertUsableMode(destination, parameters);
   const withCode = responseType.includes('code');
-  const scopes = scopesFor(client, readScopes(parameters)).filter((scope) => withCode || scope !== 'offline_access');
-  const resources = readResources(parameters);
+  const resources = readResources(parameters, catalog);
+  const scopes = scopesFor(client, catalog, readScopes(parameters), resources).filter(
+    (scope) => withCode || scope !== 'offline_access',
+  );
   resolveResources(catalog, scopes, resources);
   if (responseType.includes('token')) pickAudience(client, catalog, scopes, resources);
   const prompt = readPrompt(parameters);

@@ -11,6 +11,7 @@ import type { AuthenticatedClient } from '../clients/client.js';
 import { ownClaims } from '../clients/mapped-claims.js';
 import { AccessTokens, type TokenResponse } from '../tokens/access-tokens.js';
 import { pickAudience } from '../tokens/audience.js';
+import { scopesNamed } from '../tokens/named-scopes.js';
 import type { TokenRequest } from '../tokens/token-issuer.js';
 import type { Grant } from './grant.js';
 import { organizationOfService } from './requested-organization.js';
@@ -34,12 +35,7 @@ export class ClientCredentialsGrant implements Grant {
       ? await organizationOfService(this.organizations, client, request.organizationId)
       : undefined;
     const roles = rolesWithin(organization, client.roles);
-    const audience = pickAudience(
-      client,
-      catalog,
-      ownScopes(client, roles, catalog, request.scopes),
-      request.resources,
-    );
+    const audience = pickAudience(client, catalog, ownScopes(client, roles, catalog, request), request.resources);
     const { scopes } = audience;
     const added = await this.claimSources.ask({
       person: undefined,
@@ -64,8 +60,11 @@ export class ClientCredentialsGrant implements Grant {
 }
 
 /** There is no person here, so of the scopes about one only `roles` has a meaning. */
-function ownScopes(client: AuthenticatedClient, roles: string[], catalog: Catalog, asked: string[]): string[] {
-  const candidates = scopesFor(client, asked).filter((scope) => scope === 'roles' || catalog.ownerOf(scope));
+function ownScopes(client: AuthenticatedClient, roles: string[], catalog: Catalog, request: TokenRequest): string[] {
+  const asked = scopesNamed(catalog, request.scopes, request.resources, client.scopes);
+  const candidates = scopesFor(client, catalog, request.scopes, request.resources).filter(
+    (scope) => scope === 'roles' || catalog.ownerOf(scope),
+  );
   const scopes = catalog.permitted(candidates, roles);
   const refused = (asked.length === 0 && scopes.length === 0 ? candidates : asked).find((one) => !scopes.includes(one));
   if (refused === undefined) return scopes;

@@ -41,8 +41,10 @@ export class DeviceEndpoint {
 
   async begin(client: AuthenticatedClient, parameters: Parameters): Promise<DeviceCodes> {
     assertRegisteredFor(client, DEVICE_CODE);
-    const [scopes, resources] = [scopesFor(client, readScopes(parameters)), readResources(parameters)];
-    resolveResources(await this.apis.catalog(), scopes, resources);
+    const catalog = await this.apis.catalog();
+    const resources = readResources(parameters, catalog);
+    const scopes = scopesFor(client, catalog, readScopes(parameters), resources);
+    resolveResources(catalog, scopes, resources);
     const organization_id = readOrganization(client, parameters) ?? null;
     await limitAnonymous(this.throttle, client);
     return this.requests.create({ client_id: client.client_id, scopes, resources, organization_id });

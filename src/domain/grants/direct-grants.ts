@@ -29,7 +29,7 @@ export class DirectGrants {
 
   /** @param prove Says who it is, or throws. It runs once the scopes are known to be the client's. */
   async issue(client: AuthenticatedClient, request: TokenRequest, prove: () => Promise<Proof>): Promise<TokenResponse> {
-    const asked = scopesFor(client, request.scopes);
+    const asked = scopesFor(client, await this.apis.catalog(), request.scopes, request.resources);
     const proof = await prove();
     const admitted = await this.admit(client, proof, request.organizationId);
     const catalog = await this.apis.catalog();

@@ -3,6 +3,7 @@ import { splitWords } from '../../platform/parameters.js';
 import type { Api } from '../apis/api.entity.js';
 import { ADMIN_API_ID } from '../apis/built-in.js';
 import type { Catalog } from '../apis/catalog.js';
+import { scopeWithin } from '../apis/local-scopes.js';
 import type { Client } from '../clients/client.js';
 import { INHERITED_SCOPES, type ExchangeRule } from '../clients/exchange-rule.js';
 import { actorsOf, audiencesOf, scopesOf, type AccessClaims } from '../tokens/access-claims.js';
@@ -47,13 +48,13 @@ export function pickRoute(client: Client, catalog: Catalog, subject: AccessClaim
 
 /** What was asked for, all of which the subject must be able to hold, or else what they can hold of the rule's. */
 export function exchangedScopes(
-  { rule }: Route,
+  { rule, target }: Route,
   catalog: Catalog,
   subject: AccessClaims,
   roles: string[],
   asked: string[],
 ): string[] {
-  const wanted = asked.length > 0 ? asked : splitWords(rule.scope);
+  const wanted = (asked.length > 0 ? asked : splitWords(rule.scope)).map((name) => scopeWithin(target, name));
   const scopes = catalog
     .permitted(wanted, roles)
     .filter((scope) => !INHERITED_SCOPES.includes(scope) || scopesOf(subject).includes(scope));

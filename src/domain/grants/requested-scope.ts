@@ -1,6 +1,8 @@
 import { OAuthError } from '../../platform/oauth-error.js';
 import type { Parameters } from '../../platform/parameters.js';
+import type { Catalog } from '../apis/catalog.js';
 import type { Client } from '../clients/client.js';
+import { scopesNamed } from '../tokens/named-scopes.js';
 
 const MAX_SCOPE_LENGTH = 8000;
 const MAX_RESOURCES = 20;
@@ -10,14 +12,15 @@ export function readScopes(parameters: Parameters): string[] {
 }
 
 /** RFC 8707 §2: the one parameter that may repeat. */
-export function readResources(parameters: Parameters): string[] {
+export function readResources(parameters: Parameters, catalog: Catalog): string[] {
   const resources = [...new Set(parameters.all('resource', 2000))];
-  if (resources.length <= MAX_RESOURCES) return resources;
+  if (resources.length <= MAX_RESOURCES) return [...new Set(resources.map((one) => catalog.identifierOf(one)))];
   throw new OAuthError('invalid_target', `Name at most ${MAX_RESOURCES} resources.`, { reason: 'too_many_resources' });
 }
 
 /** RFC 6749 §3.3: what the client asks for and its default scopes. With neither, all that it is registered for. */
-export function scopesFor(client: Client, asked: string[]): string[] {
+export function scopesFor(client: Client, catalog: Catalog, names: string[], resources: string[]): string[] {
+  const asked = scopesNamed(catalog, names, resources, client.scopes);
   // The refresh grant is what really permits offline access. Without it the scope is ignored (OpenID Connect Core §11).
   const offline = client.grant_types.includes('refresh_token');
   const refused = asked.find((scope) => scope !== 'offline_access' && !client.scopes.includes(scope));

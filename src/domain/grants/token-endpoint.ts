@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { OAuthError } from '../../platform/oauth-error.js';
 import { nearMiss, type Parameters } from '../../platform/parameters.js';
+import { Apis } from '../apis/apis.js';
 import type { AuthenticatedClient } from '../clients/client.js';
 import type { TokenResponse } from '../tokens/access-tokens.js';
 import { invalidProof } from '../tokens/dpop-proof.js';
@@ -16,6 +17,7 @@ export class TokenEndpoint {
   constructor(
     private readonly grants: GrantRegistry,
     private readonly dpop: Dpop,
+    private readonly apis: Apis,
   ) {}
 
   async exchange(
@@ -26,7 +28,8 @@ export class TokenEndpoint {
   ): Promise<TokenResponse> {
     const grant = this.grantFor(parameters.required('grant_type'));
     assertRegisteredFor(client, grant.type);
-    const [scopes, resources] = [readScopes(parameters), readResources(parameters)];
+    const scopes = readScopes(parameters);
+    const resources = parameters.has('resource') ? readResources(parameters, await this.apis.catalog()) : [];
     const jkt = call.proof === undefined ? undefined : await this.dpop.keyOf(client, call);
     // RFC 9449 §5.2.
     if (jkt === undefined && client.dpop_bound_access_tokens) {

@@ -5,6 +5,7 @@ import { found } from '../../platform/errors.js';
 import { Usage } from '../../platform/usage/usage.js';
 import { Applications } from '../access/applications.js';
 import { Apis } from '../apis/apis.js';
+import { fullScopeNamesOf } from '../apis/local-scopes.js';
 import { DEVICE_CODE } from '../clients/client-input.js';
 import { Clients } from '../clients/clients.js';
 import { OrganizationCounts } from '../organizations/organization-counts.js';
@@ -95,10 +96,10 @@ export class Impacts {
 
   /** @param only Those of its scopes that would go, if not all. */
   async ofApi(id: string, only?: string[]): Promise<Impact> {
-    const { scopes } = found((await this.apis.catalog()).withId(id), 'API');
-    const lost = scopes.filter(({ name }) => only?.includes(name) ?? true);
+    const api = found((await this.apis.catalog()).withId(id), 'API');
+    const lost = fullScopeNamesOf({ ...api, scopes: api.scopes.filter(({ name }) => only?.includes(name) ?? true) });
     const clients = await this.clients.withSetting('scope');
-    return { clients: clients.filter((client) => lost.some(({ name }) => client.scopes.includes(name))).length };
+    return { clients: clients.filter((client) => lost.some((name) => client.scopes.includes(name))).length };
   }
 }
 

@@ -7,6 +7,7 @@ import { extend } from '../../platform/extend.js';
 import { Usage } from '../../platform/usage/usage.js';
 import { organizationClaims } from '../access/organization-access.js';
 import { Apis } from '../apis/apis.js';
+import { shortScopeName } from '../apis/local-scopes.js';
 import { UsageCounts } from '../audit/usage-counts.js';
 import { withAdded } from '../claims/claim-sources.js';
 import type { Client } from '../clients/client.js';
@@ -86,7 +87,7 @@ export class AccessTokens {
       iat: toSeconds(this.clock.now()),
       jti,
       client_id: client.client_id,
-      scope: scopes.join(' ') || undefined,
+      scope: scopes.map((scope) => shortScopeName(apis[0], scope)).join(' ') || undefined,
       rev: [jti, client.generation, ...own, ...diesWith],
       cnf: jkt === undefined ? undefined : { jkt },
     });

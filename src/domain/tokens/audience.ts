@@ -15,8 +15,11 @@ export interface Audience {
 export function pickAudience(client: Client, catalog: Catalog, scopes: string[], resources: string[]): Audience {
   const owners = [...new Set(scopes.flatMap((scope) => catalog.ownerOf(scope) ?? []))];
   const apis = resources.length > 0 ? resolveResources(catalog, scopes, resources) : owners;
-  // Another API could replay a shared token against the admin API.
-  if (apis.length > 1 && (!client.multiple_audiences || apis.some(({ id }) => id === ADMIN_API_ID))) {
+  // Another API could replay a shared token against the admin API, and would take a local scope for its own namesake.
+  if (
+    apis.length > 1 &&
+    (!client.multiple_audiences || apis.some(({ id, local_scopes }) => id === ADMIN_API_ID || local_scopes))
+  ) {
     throw new OAuthError(
       resources.length > 0 ? 'invalid_target' : 'invalid_scope',
       'An access token is for one API. Pick it with one resource parameter, or ask only for its scopes. ' +

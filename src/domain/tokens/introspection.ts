@@ -54,11 +54,12 @@ export class Introspection {
     if (this.refreshTokens.standing(token, authorization, caller) !== 'current') return undefined;
     const { user_id: sub, client_id, scopes, refresh, organization_id } = authorization;
     if (organization_id !== null && !(await this.members.find(organization_id, sub))) return undefined;
+    const catalog = await this.apis.catalog();
     return {
       iss: this.issuer.id,
       sub,
       client_id,
-      scope: scopes.join(' '),
+      scope: [...new Set(scopes.map((scope) => catalog.shortNameOf(scope)))].join(' '),
       exp: toSeconds(refresh!.expires_at),
       org_id: organization_id ?? undefined,
     };

@@ -10,6 +10,7 @@ import {
 import type { OrganizationAccess } from '../access/organization-access.js';
 import { apiGeneration } from '../apis/api-generation.js';
 import { ADMIN_API_ID } from '../apis/built-in.js';
+import { fullScopeName } from '../apis/local-scopes.js';
 import type { AddedClaims } from '../claims/claim-sources.js';
 import type { ClaimTarget } from '../clients/claim-mapping.js';
 import { lossId } from '../clients/client-losses.js';
@@ -63,7 +64,9 @@ export class TokenDependencies {
 function usedFor(client: Client, { apis, scopes }: Audience, added: AddedClaims[]): Entitlements {
   const told = entitlementsTold(client, 'access_token', scopes, added);
   const needsRole = apis.some((api) =>
-    api.scopes.some(({ name, required_roles }) => required_roles.length > 0 && scopes.includes(name)),
+    api.scopes.some(
+      ({ name, required_roles }) => required_roles.length > 0 && scopes.includes(fullScopeName(api, name)),
+    ),
   );
   return needsRole ? { groups: told.groups, roles: true } : told;
 }

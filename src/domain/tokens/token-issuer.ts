@@ -15,6 +15,7 @@ import { pickAudience, type Audience } from './audience.js';
 import type { Authorization } from './authorization.entity.js';
 import { Authorizations } from './authorizations.js';
 import { IdTokens, signInClaims } from './id-tokens.js';
+import { scopesNamed } from './named-scopes.js';
 import { RefreshTokens, type Successor } from './refresh-tokens.js';
 
 /** What one token request picks out of a grant. Empty lists pick everything. */
@@ -79,8 +80,10 @@ export class TokenIssuer {
     const registered = granted.scopes.filter((scope) => scope === 'offline_access' || client.scopes.includes(scope));
     const authorization = { ...granted, scopes: catalog.permitted(registered, person.roles) };
     if (authorization.scopes.length === 0 && granted.scopes.length > 0) throw grantEnded('scopes_lost');
-    const scopes = narrowScopes(client, granted.scopes, authorization.scopes, request.scopes);
-    const audience = pickAudience(client, catalog, scopes, narrowResources(granted, request));
+    const resources = narrowResources(granted, request);
+    const asked = scopesNamed(catalog, request.scopes, resources, granted.scopes);
+    const scopes = narrowScopes(client, granted.scopes, authorization.scopes, asked);
+    const audience = pickAudience(client, catalog, scopes, resources);
     const added = await this.claimSources.ask({ person, application: client, grantType: request.grantType, scopes });
     return { client, person, authorization, audience, added, expiry, jkt: request.jkt, successor: undefined };
   }

@@ -32,10 +32,7 @@ export class AppTermsReader {
     const catalog = await this.apis.catalog();
     const scopes = client?.scopes ?? [];
     const scopesByRole = new Multimap<string, string>();
-    for (const name of scopes) {
-      const scope = catalog.ownerOf(name)?.scopes.find((one) => one.name === name);
-      scopesByRole.add(scope?.required_roles ?? [], name);
-    }
+    for (const name of scopes) scopesByRole.add(catalog.requiredRolesOf(name), name);
     const hasOnlyGuardedScopes = scopes.length > 0 && catalog.permitted(scopes, []).length === 0;
     // Anyone can sign in to the console, only to be told that they have no role.
     return { app, scopesByRole, needsRole: hasOnlyGuardedScopes || app.client_id === CONSOLE_CLIENT };

@@ -3,6 +3,7 @@ import type { KnownApplication } from '../../domain/access/applications.js';
 import type { Catalog } from '../../domain/apis/catalog.js';
 import type { ConnectedApp } from '../../domain/tokens/connected-apps.js';
 import type { Person } from '../../domain/users/person.js';
+import { scopeLabel } from '../oauth/scope-label.js';
 import { withOwnSignIn } from '../pages/flows.js';
 import { Avatar } from '../pages/layout.js';
 import { ago, relative } from '../pages/times.js';
@@ -90,7 +91,7 @@ function AppRow({ app, catalog }: { app: ConnectedApp; catalog: Catalog }): JSX.
         {app.scopes.length > 0 && (
           <ul class="small">
             {app.scopes.map((scope) => (
-              <li>{t(catalog.describe(scope))}</li>
+              <li>{scopeLabel(visit, catalog, scope)}</li>
             ))}
           </ul>
         )}

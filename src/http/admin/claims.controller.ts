@@ -6,6 +6,7 @@ import { ClaimSources, withAdded } from '../../domain/claims/claim-sources.js';
 import { personClaims } from '../../domain/claims/person-claims.js';
 import type { ClaimTarget } from '../../domain/clients/claim-mapping.js';
 import { Clients } from '../../domain/clients/clients.js';
+import { withFullScopeNames } from '../../domain/clients/registered-scopes.js';
 import { Users } from '../../domain/users/users.js';
 import { found, InvalidInput } from '../../platform/errors.js';
 import { anyObject, Field, flag, OptionalField, OutputField, text } from '../../platform/input/fields.js';
@@ -48,11 +49,12 @@ export class ClaimsController {
   ): Promise<ClaimsPreview> {
     const client = found(await this.clients.find(clientId), 'client');
     const user = await this.users.get(query.user_id);
-    const asked = query.scope === undefined ? client.scopes : splitWords(query.scope);
+    const catalog = await this.apis.catalog();
+    const asked = splitWords(withFullScopeNames({ scope: query.scope ?? client.scope }, catalog).scope);
     const foreign = asked.find((scope) => scope !== 'offline_access' && !client.scopes.includes(scope));
     if (foreign) throw InvalidInput.of('scope', `the client is not registered for ${foreign}`);
     const { person, denial, requiresMfa } = await this.previews.of(user, client, query.organization);
-    const scopes = (await this.apis.catalog()).permitted(asked, person.roles);
+    const scopes = catalog.permitted(asked, person.roles);
     const added = await this.claimSources.ask({ person, application: client, grantType: 'authorization_code', scopes });
     const claims = (target: ClaimTarget): object => ({
       sub: person.id,

@@ -1,11 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
+import { Apis } from '../../domain/apis/apis.js';
 import type { AdminScope } from '../../domain/apis/built-in.js';
+import { scopeWithin } from '../../domain/apis/local-scopes.js';
 import { Login } from '../../domain/login/login.js';
 import type { SignedInPerson } from '../../domain/sessions/sessions.js';
-import type { AccessClaims } from '../../domain/tokens/access-claims.js';
+import { audiencesOf, scopesOf, type AccessClaims } from '../../domain/tokens/access-claims.js';
 import { Config } from '../../platform/config/config.js';
 import { safeEqual, sha256 } from '../../platform/crypto/secrets.js';
+import { extend } from '../../platform/extend.js';
 import type { CoreAccessRule } from './access.js';
 import { AdminAccess } from './admin-access.js';
 import { assertScope, readAccessToken } from './bearer.js';
@@ -23,6 +26,7 @@ export class CoreCallers {
   constructor(
     private readonly strategies: Strategies,
     private readonly adminAccess: AdminAccess,
+    private readonly apis: Apis,
     private readonly csrf: Csrf,
     private readonly freshness: Freshness,
     private readonly login: Login,
@@ -32,13 +36,21 @@ export class CoreCallers {
     const core: CoreChecks = {
       anyone: () => undefined,
       client: (request) => strategies.identify('client', request),
-      bearer: async (request, { scope }) => assertScope(await strategies.identify('bearer', request), [scope]),
+      bearer: (request, { scope }) => this.assertBearer(request, scope),
       admin: (request, { scopes }) => this.assertAdmin(request, scopes),
       monitor: (request) => this.hasMetricsToken(request) || this.assertAdmin(request, ['admin:read', 'admin']),
       browser: (request) => csrf.assertOwnForm(request),
       person: (request, rule) => this.assertPerson(request, rule),
     };
     for (const [caller, check] of Object.entries(core)) checks.add(caller, check as CallerCheck);
+  }
+
+  /** The token may be for any API, so its scopes count under their full names. */
+  private async assertBearer(request: FastifyRequest, needed: string): Promise<void> {
+    const claims = await this.strategies.identify<AccessClaims>('bearer', request);
+    const api = (await this.apis.catalog()).withIdentifier(audiencesOf(claims)[0]!);
+    const scopes = scopesOf(claims).map((name) => scopeWithin(api, name));
+    assertScope(extend(claims, { scope: scopes.join(' ') }), [needed]);
   }
 
   private async assertAdmin(request: FastifyRequest, scopes: AdminScope[]): Promise<void> {

@@ -1,6 +1,7 @@
 import { All, Controller, HttpCode, Req, Res } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Apis } from '../../domain/apis/apis.js';
+import { scopeWithin } from '../../domain/apis/local-scopes.js';
 import {
   audiencesOf,
   authorizationIdOf,
@@ -46,7 +47,7 @@ export class CheckController {
   private async assertMeets(claims: AccessClaims, { apiId, scopes }: Demand): Promise<void> {
     const catalog = await this.apis.catalog();
     const api = catalog.withId(apiId);
-    if (!api || !scopes?.every((scope) => catalog.knows(scope))) {
+    if (!api || !scopes?.every((scope) => catalog.knows(scopeWithin(api, scope)))) {
       const description = 'The gateway must call /check/{api_id}/{scopes}, with scopes that exist, or - for none.';
       throw new OAuthError('invalid_request', description, {
         reason: api ? 'check_scope_unknown' : 'check_api_unknown',

@@ -11,6 +11,7 @@ import { AppLogo, Avatar, Document } from '../pages/layout.js';
 import { duration, relative } from '../pages/times.js';
 import { UnsentNotice } from '../pages/unsent-notice.js';
 import { useVisit, type Visit } from '../pages/visit.js';
+import { scopeLabel } from './scope-label.js';
 
 interface ConsentProps {
   action: string;
@@ -125,7 +126,7 @@ interface ScopesProps {
 }
 
 function Scopes({ legend, scopes, declined = [], catalog }: ScopesProps): JSX.Element | null {
-  const { t } = useVisit();
+  const visit = useVisit();
   return scopes.length === 0 ? null : (
     <fieldset>
       <legend>{legend}</legend>
@@ -133,7 +134,7 @@ function Scopes({ legend, scopes, declined = [], catalog }: ScopesProps): JSX.El
         <Checkbox
           name={canBeDeclined(scope) ? 'scope' : 'required_scope'}
           value={scope}
-          label={t(catalog.describe(scope))}
+          label={scopeLabel(visit, catalog, scope)}
           checked={!declined.includes(scope)}
           disabled={!canBeDeclined(scope)}
         />

@@ -12,7 +12,7 @@ export function ForAnyone(): ClassDecorator & MethodDecorator {
   return applyDecorators(access.ForAnyone(), TakesJson(OF_STRANGERS_BYTES));
 }
 
-/** A live access token of this server that has the scope. */
+/** A live access token of this server that has the scope. A local scope is named in full, as `identifier#name`. */
 export function ForTokens(scope: string): ClassDecorator & MethodDecorator {
   return applyDecorators(access.ForBearers(scope), TakesJson());
 }

@@ -60,7 +60,11 @@ class ApiCollection implements RouteStore<ApiInput, Api>, SectionStore<ApiInput>
     );
     const name = String(fields.identifier).slice(0, 200);
     const formats = { token_format: 'jwt', signing_alg: 'ES256', token_typ: 'at+jwt' };
-    return withoutDefaults({ ...fields, scopes }, { name, scopes: [], introspection_clients: [], ...formats });
+    const flags = { local_scopes: false, allow_self_registered_clients: false, allow_api_keys: false };
+    return withoutDefaults(
+      { ...fields, scopes },
+      { name, scopes: [], introspection_clients: [], ...formats, ...flags },
+    );
   }
 
   warnings(records: Fields[]): Promise<FieldProblem[][]> {

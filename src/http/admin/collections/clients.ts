@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { Apis } from '../../../domain/apis/apis.js';
 import { CONSOLE_CLIENT, FIRST_ADMIN } from '../../../domain/apis/built-in.js';
 import { ClientInput } from '../../../domain/clients/client-input.js';
 import { ClientSecrets } from '../../../domain/clients/client-secrets.js';
@@ -6,6 +7,7 @@ import { ClientRow } from '../../../domain/clients/client.entity.js';
 import { settingsOf, usesSecret, type Client } from '../../../domain/clients/client.js';
 import { Clients, type SavedClient } from '../../../domain/clients/clients.js';
 import type { Mention } from '../../../domain/clients/mentions.js';
+import { withFullScopeNames } from '../../../domain/clients/registered-scopes.js';
 import { GroupNames } from '../../../domain/configuration/group-names.js';
 import type { Fields } from '../../../domain/configuration/plan.js';
 import {
@@ -50,6 +52,7 @@ class ClientCollection implements RouteStore<ClientInput, Client>, SectionStore<
   constructor(
     private readonly clients: Clients,
     private readonly registration: ClientRegistration,
+    private readonly apis: Apis,
     private readonly secrets: ClientSecrets,
     private readonly usage: Usage,
     private readonly groupNames: GroupNames,
@@ -95,7 +98,8 @@ class ClientCollection implements RouteStore<ClientInput, Client>, SectionStore<
     }));
   }
 
-  async tidy({ client_id, client_secret, ...registration }: Fields): Promise<Fields> {
+  async tidy({ client_id, client_secret, ...given }: Fields): Promise<Fields> {
+    const registration: Fields = withFullScopeNames(given, await this.apis.catalog());
     // A default can depend on other fields, so each is asked for with the rest in place.
     const defaults = Object.keys(registration).map((field) => {
       const { [field]: own, ...rest } = registration;

@@ -20,6 +20,7 @@ import { DeviceOrganizations1798000000026 } from './26-device-organizations.js';
 import { Entitlements1798000000028 } from './28-entitlements.js';
 import { RoleGivers1798000000029 } from './29-role-givers.js';
 import { OutboxNotes1798000000031 } from './31-outbox-notes.js';
+import { ApiCallers1798000000033 } from './33-api-callers.js';
 
 /** The core's. TypeORM orders them by the number that ends each name. A released one is never edited. */
 export const MIGRATIONS: (new () => MigrationInterface)[] = [
@@ -44,4 +45,5 @@ export const MIGRATIONS: (new () => MigrationInterface)[] = [
   Entitlements1798000000028,
   RoleGivers1798000000029,
   OutboxNotes1798000000031,
+  ApiCallers1798000000033,
 ];
