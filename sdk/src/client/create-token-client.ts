@@ -9,6 +9,7 @@ import { MAX_TIMER_SECONDS, numberSetting, textSetting } from '../settings.js';
 import { ApiCaller, type FetchInput } from './api-caller.js';
 import { TokenCache } from './token-cache.js';
 import { TokenEndpoint, type Grant, type IssuedToken } from './token-endpoint.js';
+import { tokenSources } from './token-sources.js';
 
 /** What a token is asked for. */
 export interface TokenTarget {
@@ -50,7 +51,7 @@ export function createTokenClient(options: TokenClientOptions): TokenClient {
   const ownGrant = { grant_type: 'client_credentials', ...targetFields(options) };
   const cache = new TokenCache(() => endpoint.request(ownGrant), clock, reporter(options.onError));
 
-  return {
+  const client: TokenClient = {
     token: async (): Promise<string> => (await cache.get()).accessToken,
     fetch: (input, init): Promise<Response> => caller.call(cache, input, init),
     exchange: async (subjectToken, target = options): Promise<ExchangedToken> => {
@@ -59,6 +60,8 @@ export function createTokenClient(options: TokenClientOptions): TokenClient {
       return { ...token, fetch: (input, init): Promise<Response> => caller.call(source, input, init) };
     },
   };
+  tokenSources.set(client, cache);
+  return client;
 }
 
 /** RFC 8693 §2.1. */

@@ -3,6 +3,7 @@ import { APP_GUARD } from '@nestjs/core';
 import { createVerifier } from '../verifier/create-verifier.js';
 import { Verifier } from '../verifier/verifier.js';
 import { FieldResolverCheck } from './field-resolver-check.js';
+import { GatewayCheck } from './gateway-check.js';
 import { GrantkeepGuard } from './guard.js';
 import {
   GLOBAL_GUARD,
@@ -34,7 +35,9 @@ export class GrantkeepModule implements OnApplicationShutdown {
         { provide: Verifier, useFactory: verifierFor, inject: [OPTIONS] },
         { provide: GLOBAL_GUARD, useValue: globalGuard },
         GrantkeepGuard,
-        ...(globalGuard ? [{ provide: APP_GUARD, useExisting: GrantkeepGuard }, FieldResolverCheck] : []),
+        FieldResolverCheck,
+        GatewayCheck,
+        ...(globalGuard ? [{ provide: APP_GUARD, useExisting: GrantkeepGuard }] : []),
       ],
       exports: [OPTIONS, GLOBAL_GUARD, Verifier, GrantkeepGuard],
     };

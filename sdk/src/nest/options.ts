@@ -7,7 +7,14 @@ export const OPTIONS = Symbol('GrantkeepModuleOptions');
 export const GLOBAL_GUARD = Symbol('GrantkeepGlobalGuard');
 
 /** The options of a verifier for the module to make and close, or a verifier that stays yours to close. */
-export type GrantkeepModuleOptions = (VerifierOptions | { verifier: Verifier }) & Pick<RequestOptions, 'publicUrl'>;
+export type GrantkeepModuleOptions = (VerifierOptions | { verifier: Verifier }) &
+  Pick<RequestOptions, 'publicUrl'> &
+  StreamOptions;
+
+export interface StreamOptions {
+  /** Default true: an HTTP answer of no stated length, such as server-sent events, is cut when its token ends. */
+  closeStreams?: boolean;
+}
 
 export interface GuardPlacement {
   /** Default true: every route needs a token unless it is `@Public()`. */

@@ -30,7 +30,7 @@ export interface TestIssuer {
   /** An access token, good for five minutes. The claims given replace the defaults. */
   mint: (claims?: TestClaims) => Promise<string>;
   mintBound: (claims?: TestClaims) => Promise<BoundToken>;
-  /** Takes effect at once. */
+  /** Takes effect at once, also on connections that are open. */
   revoke: (token: string) => void;
   /** Makes the verifier act as after a long outage, or ends that. */
   setStale: (stale: boolean) => void;

@@ -54,3 +54,9 @@ export function assertScopes(claims: AccessTokenClaims, scopes: readonly string[
   const granted = claims.scope?.split(' ') ?? [];
   if (!scopes.every((scope) => granted.includes(scope))) throw new VerificationError('insufficient_scope', { scopes });
 }
+
+/** Any one of them is enough. A claim mapping can put any JSON under `roles`, and only a list counts. */
+export function assertRoles({ roles }: AccessTokenClaims, anyOf: readonly string[]): void {
+  if (!Array.isArray(roles)) throw new VerificationError('roles_missing');
+  if (!anyOf.some((role) => roles.includes(role))) throw new VerificationError('insufficient_role');
+}

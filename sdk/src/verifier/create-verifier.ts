@@ -45,7 +45,7 @@ export async function createVerifier(options: VerifierOptions): Promise<Verifier
     login && new Introspector(connection, await metadata.endpoint('introspection_endpoint'), login, policy, report);
   feed.start();
   const jwts = new JwtChecker(keys, revocations, policy);
-  return new Verifier({ policy, jwts, proofs, revocations, feed, introspector });
+  return new Verifier({ policy, jwts, proofs, revocations, feed, introspector, report });
 }
 
 function applyPage(page: RevocationPage, revocations: RevocationList, keys: KeySet): void {

@@ -23,6 +23,8 @@ const REASONS = {
   proof_replayed: ['invalid_dpop_proof', 'Make a new DPoP proof for each request.'],
   nonce_required: ['use_dpop_nonce', 'Put the value of the DPoP-Nonce header in the proof.'],
   insufficient_scope: ['insufficient_scope', 'The access token lacks a scope that this request needs.'],
+  insufficient_role: ['insufficient_scope', 'The caller has none of the roles that this request needs.'],
+  roles_missing: ['insufficient_scope', 'This request needs a role, and the access token has no roles claim.'],
   revocation_list_stale: ['temporarily_unavailable', 'Revocations cannot be checked at present. Try again.'],
   issuer_unavailable: ['temporarily_unavailable', 'The access token cannot be checked at present. Try again.'],
   closed: ['temporarily_unavailable', 'The verifier is closed.'],

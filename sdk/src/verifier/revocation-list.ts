@@ -12,6 +12,7 @@ const KEEP_LONGER = 60;
 
 /** The dead ids. An entry leaves only by expiring, so a restored database cannot bring a token back. */
 export class RevocationList {
+  onAdd?: (id: string) => void;
   private readonly ends = new Map<string, number>();
   private sweptAt: number;
 
@@ -29,6 +30,7 @@ export class RevocationList {
 
   add({ id, exp }: Revocation): void {
     this.ends.set(id, Math.max(exp, this.ends.get(id) ?? exp));
+    this.onAdd?.(id);
   }
 
   sweepIfDue(): void {

@@ -1,4 +1,6 @@
+import { decodeProtectedHeader } from 'jose';
 import type { ProofChecker, RequestProof } from '../dpop/proof-checker.js';
+import { reporter } from '../report.js';
 import { isText } from '../values.js';
 import type { AccessTokenClaims } from './claims.js';
 import { StaleRevocationListError, VerificationError } from './errors.js';
@@ -7,6 +9,7 @@ import type { Introspector } from './introspector.js';
 import type { JwtChecker } from './jwt-checker.js';
 import type { Policy } from './options.js';
 import type { RevocationList } from './revocation-list.js';
+import { Watches } from './watches.js';
 
 export interface VerifierHealth {
   /** `degraded`: the last poll failed, but the list is still within its bound. */
@@ -26,17 +29,23 @@ interface Parts {
   revocations: RevocationList;
   feed: Feed;
   introspector?: Introspector;
+  report?: (error: unknown) => void;
 }
 
 const MAX_TOKEN_LENGTH = 65_536;
-const OPAQUE_TOKEN = /^gka_[\w.~+/=-]{1,512}$/;
+/** An access token or an API key. */
+const OPAQUE_PREFIX = /^gk[ap]_/;
+const OPAQUE_TOKEN = /^gk[ap]_[\w.~+/=-]{1,512}$/;
 
 /** Made by `createVerifier`. In Nest, the class is also the injection token. */
 export class Verifier {
   private closed = false;
+  private readonly watches: Watches;
 
   /** @internal Its parts are no part of the package’s interface. */
-  constructor(private readonly parts: Parts) {}
+  constructor(private readonly parts: Parts) {
+    this.watches = new Watches(parts.policy, parts.revocations, parts.feed, parts.report ?? reporter());
+  }
 
   /** Gives the token's claims, or rejects with a `VerificationError`. A bound token needs `request`. */
   async verify(token: string, request?: RequestProof): Promise<AccessTokenClaims> {
@@ -45,13 +54,34 @@ export class Verifier {
     if (!isText(token) || token.length > MAX_TOKEN_LENGTH) throw new VerificationError('malformed');
     if (token.startsWith('gkr_')) throw new VerificationError('wrong_type');
 
-    const opaque = token.startsWith('gka_');
+    const opaque = OPAQUE_PREFIX.test(token);
     const claims = await (opaque ? this.introspect(token) : jwts.check(token));
     if (!opaque && policy.whenStale === 'refuse' && this.isStale()) throw new StaleRevocationListError(feed.lastError);
 
     if (claims.cnf) await proofs.check(token, claims.cnf.jkt, request);
     else if (proofs.required || request?.scheme === 'DPoP') throw new VerificationError('not_bound');
     return claims;
+  }
+
+  /**
+   * Calls `onEnd` once, when a token that `verify` has passed is revoked or expires, or can no longer be vouched for.
+   * Gives the function that stops watching: call it when the connection closes.
+   */
+  watch(
+    { token, claims }: { token: string; claims: AccessTokenClaims },
+    onEnd: (error: VerificationError) => void,
+  ): () => void {
+    if (!isText(token) || typeof claims?.exp !== 'number' || typeof onEnd !== 'function') {
+      throw new TypeError('watch() needs { token, claims }, with the claims that verify() gave, and a function.');
+    }
+    return OPAQUE_PREFIX.test(token)
+      ? this.watches.add({ claims, introspect: () => this.introspect(token) }, onEnd)
+      : this.watches.add({ claims, kid: decodeProtectedHeader(token).kid }, onEnd);
+  }
+
+  /** How many watches are running. */
+  get watching(): number {
+    return this.watches.size;
   }
 
   health(): VerifierHealth {
@@ -69,6 +99,7 @@ export class Verifier {
   /** Stops following the list, which otherwise keeps the process alive. Later checks are refused. */
   async close(): Promise<void> {
     this.closed = true;
+    this.watches.close();
     await this.parts.feed.stop();
   }
 
