@@ -4,11 +4,11 @@ import { ClientProxyFactory, EventPattern, MessagePattern, Transport } from '@ne
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { firstValueFrom } from 'rxjs';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { GrantkeepGuard, GrantkeepModule, Public, Scopes } from '../src/nest/index.js';
-import { createTestIssuer } from '../src/testing/index.js';
+import { GrantkeepGuard, GrantkeepModule, Public, Scopes, withTokens } from '../src/nest/index.js';
+import { createTestIssuer, type TestIssuer } from '../src/testing/index.js';
 import { AUDIENCE } from './support/stand-in.js';
 
-let ran: string[], logged: string[];
+let ran: string[], logged: string[], issuer: TestIssuer;
 
 @Controller()
 class Orders {
@@ -57,7 +57,8 @@ class Ledger extends Scoped {
 
 async function createApp(options, contents) {
   [ran, logged] = [[], []];
-  const { verifier } = await createTestIssuer({ audience: AUDIENCE });
+  issuer = await createTestIssuer({ audience: AUDIENCE });
+  const { verifier } = issuer;
   @Module(contents)
   class Feature {}
   @Module({ imports: [GrantkeepModule.forRoot({ verifier, ...options }), Feature] })
@@ -69,8 +70,8 @@ async function createApp(options, contents) {
 }
 
 describe('in a hybrid app', () => {
-  /** Calls every handler with no token, and gives the patterns that were answered with an error. */
-  async function callAll(options, hybrid) {
+  /** Calls every handler with a token of these claims or with none, and gives the patterns that were answered with an error. */
+  async function callAll(options, hybrid, claims?) {
     const app = await createApp(options, { controllers: [Orders, Ledger] });
     const service = app.connectMicroservice(
       { transport: Transport.TCP, options: { host: '127.0.0.1', port: 0 } },
@@ -80,10 +81,11 @@ describe('in a hybrid app', () => {
     await app.startAllMicroservices();
     const { port } = service.unwrap().address();
     const client = ClientProxyFactory.create({ transport: Transport.TCP, options: { host: '127.0.0.1', port } });
-    await firstValueFrom(client.emit('event', {}), { defaultValue: undefined });
+    const sender = claims ? withTokens(client, await issuer.mint(claims)) : client;
+    await firstValueFrom(sender.emit('event', {}), { defaultValue: undefined });
     const refused = [];
     for (const pattern of ['below', 'above', 'guarded', 'inherited', 'open']) {
-      await firstValueFrom(client.send(pattern, {})).catch(() => refused.push(pattern));
+      await firstValueFrom(sender.send(pattern, {})).catch(() => refused.push(pattern));
     }
     await client.close();
     return refused;
@@ -94,10 +96,14 @@ describe('in a hybrid app', () => {
     expect(ran).toEqual(['open']);
   });
 
-  test('the log says why', async () => {
-    await callAll({}, {});
-    expect(logged).toContain('Orders.below refuses every call: @Scopes() can be met only over HTTP.');
-  });
+  test.each([false, true])(
+    'a token opens what its scopes allow, with inheritAppConfig %s',
+    async (inheritAppConfig) => {
+      expect(await callAll({}, { inheritAppConfig }, { scope: 'orders' })).toEqual(['inherited']);
+      expect(ran.sort()).toEqual(['above', 'below', 'event', 'guarded', 'open']);
+      expect(logged).toEqual([]);
+    },
+  );
 
   test('without the global guard, only handlers that name the guard are refused', async () => {
     expect(await callAll({ globalGuard: false }, {})).toEqual(['guarded']);

@@ -29,7 +29,7 @@ for (const name of ['auditor', 'clerk']) await admin('POST', '/roles', { name })
 const own = await admin('POST', '/clients', { grant_types: ['client_credentials'] });
 const introspection = { clientId: own.client_id, clientSecret: own.client_secret };
 const scopes = [{ name: 'read' }, { name: 'write' }];
-await admin('POST', '/apis', { identifier: AUDIENCE, scopes, introspection_clients: [own.client_id] });
+const api = await admin('POST', '/apis', { identifier: AUDIENCE, scopes, introspection_clients: [own.client_id] });
 
 let failed = false;
 for (const version of versions) await tryOut(version, await install(version));
@@ -65,13 +65,25 @@ async function tryOut(version, folder) {
 }
 
 async function newCaller(createTokenClient, { scope = 'read roles', roles = ['auditor'], opaque, dpop } = {}) {
+  await admin('PATCH', `/apis/${api.id}`, { token_format: opaque ? 'opaque' : 'jwt' });
   const { client_id, client_secret } = await admin('POST', '/clients', {
     grant_types: ['client_credentials'],
     scope,
     roles,
-    ...(opaque && { access_token_format: 'opaque' }),
   });
-  const tokens = createTokenClient({ issuer, clientId: client_id, clientSecret: client_secret, scope, dpop });
+  // A call by GET to the service is answered with its own headers, so that a socket can borrow the proof.
+  const mirror = (url, init) =>
+    String(url).startsWith(issuer) || init.method !== 'GET'
+      ? fetch(url, init)
+      : new Response('', { headers: init.headers });
+  const tokens = createTokenClient({
+    issuer,
+    clientId: client_id,
+    clientSecret: client_secret,
+    scope,
+    dpop,
+    fetch: async (url, init) => mirror(url, init),
+  });
   const revoke = () => admin('POST', '/revocations', { client_id });
   return { id: client_id, tokens, token: await tokens.token(), revoke };
 }

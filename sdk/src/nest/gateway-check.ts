@@ -1,5 +1,5 @@
 import { Inject, Injectable, UseGuards, type CanActivate, type OnModuleInit, type Type } from '@nestjs/common';
-import { MetadataScanner, ModulesContainer } from '@nestjs/core';
+import { ApplicationConfig, MetadataScanner, ModulesContainer } from '@nestjs/core';
 import { Verifier } from '../verifier/verifier.js';
 import { Connections } from './connections.js';
 import { fitDoor, type Door } from './gateway-doors.js';
@@ -26,6 +26,7 @@ export class GatewayCheck implements OnModuleInit {
     @Inject(ModulesContainer) private readonly modules: ModulesContainer,
     @Inject(GrantkeepGuard) private readonly guard: GrantkeepGuard,
     @Inject(GLOBAL_GUARD) private readonly globalGuard: boolean,
+    @Inject(ApplicationConfig) private readonly config: ApplicationConfig,
     @Inject(Verifier) verifier: Verifier,
     @Inject(OPTIONS) { publicUrl }: GrantkeepModuleOptions,
   ) {
@@ -35,6 +36,8 @@ export class GatewayCheck implements OnModuleInit {
   }
 
   onModuleInit(): void {
+    // A standalone context, such as a script's, has gateways but serves none.
+    if (!this.config.getIoAdapter()) return;
     for (const { host, instance } of this.gateways()) {
       const prototype = host.prototype as Record<string, object>;
       const onConnect = prototype.handleConnection ?? {};

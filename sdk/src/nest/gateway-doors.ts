@@ -19,6 +19,7 @@ export interface Door {
 /** A server or a namespace of socket.io. */
 interface IoServer {
   server?: IoServer;
+  local: { disconnectSockets(): void };
   _opts?: { connectionStateRecovery?: { skipMiddlewares?: boolean } };
   use(middleware: (socket: IoSocket, next: (error?: Error) => void) => void): unknown;
   prependListener(event: 'connection', listener: (socket: IoSocket) => void): unknown;
@@ -27,6 +28,7 @@ interface IoServer {
 type Verdict = (passes: boolean, status?: number, body?: string, headers?: object) => void;
 
 interface WsServer {
+  clients?: Set<{ terminate(): void }>;
   options: { verifyClient?: ((info: { req: IncomingMessage }, done: Verdict) => unknown) | null };
   prependListener(event: 'connection', listener: (socket: WsSocket, request: IncomingMessage) => void): unknown;
 }
@@ -35,7 +37,7 @@ interface WsServer {
 export function fitDoor(server: unknown, door: Door, { guarded }: { guarded: boolean }): void {
   const has = (name: string): boolean => name in Object(server);
   if (has('use')) fitIo(server as IoServer, door, guarded);
-  else if (has('handleUpgrade')) fitWs(server as WsServer, door);
+  else if (has('handleUpgrade')) fitWs(server as WsServer, door, guarded);
   else if (guarded) {
     throw new Error(`${door.name} cannot be guarded: its adapter is neither socket.io nor ws. Mark it @Public().`);
   }
@@ -47,6 +49,8 @@ function fitIo(server: IoServer, door: Door, guarded: boolean): void {
       `${door.name} would let recovered sockets in unchecked. Set skipMiddlewares: false in connectionStateRecovery.`,
     );
   }
+  // A gateway with its own port listens before this runs, and not every Nest 11 turns early sockets away.
+  if (guarded) server.local.disconnectSockets();
   server.use((socket, next) => {
     door
       .check(socket, () => ioLink(socket).request())
@@ -67,7 +71,8 @@ function connectError(error: unknown): Error {
   return Object.assign(new Error(data.message), { data });
 }
 
-function fitWs(server: WsServer, door: Door): void {
+function fitWs(server: WsServer, door: Door, guarded: boolean): void {
+  if (guarded) for (const early of server.clients ?? []) early.terminate();
   const earlier = server.options.verifyClient;
   server.options.verifyClient = (info, done): void => {
     door

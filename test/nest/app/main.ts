@@ -33,10 +33,13 @@ class Probe {
   }
 }
 
-function create({ imports = [], ...contents }: ModuleMetadata) {
+function rootOf({ imports = [], ...contents }: ModuleMetadata) {
   const grantkeep = GrantkeepModule.forRoot({ issuer, audience, introspection });
-  const root = { module: class App {}, imports: [grantkeep, ...imports], ...contents };
-  return NestFactory.create(root, { logger: ['error'], abortOnError: false });
+  return { module: class App {}, imports: [grantkeep, ...imports], ...contents };
+}
+
+function create(contents: ModuleMetadata) {
+  return NestFactory.create(rootOf(contents), { logger: ['error'], abortOnError: false });
 }
 
 function graphql(options: ApolloDriverConfig = {}) {
@@ -60,6 +63,8 @@ async function main() {
   for (const unsafe of [{ imports: [graphql()], providers: [People] }, { providers: [Recovering] }]) {
     await (await create(unsafe)).init().catch((error: Error) => failedStarts.push(error.message));
   }
+  // A script may load the same modules, and serve nothing.
+  await NestFactory.createApplicationContext(rootOf({ providers: [Chat] }), { logger: ['error'] });
   console.log('The service is ready');
 }
 

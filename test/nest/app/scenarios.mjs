@@ -174,6 +174,17 @@ export function scenarios({ ports, caller }) {
         assert.deepEqual(await answer.json(), { data: { me: { id }, token } });
       }),
 
+    async 'a socket takes a bound token with a proof, once'() {
+      const { id, tokens } = await caller({ dpop: true });
+      const { headers } = await tokens.fetch(`${url}/socket.io/`);
+      const auth = { authorization: headers.get('authorization'), dpop: headers.get('dpop') };
+      const connect = () => io(url, { auth, forceNew: true, reconnection: false });
+      const socket = connect();
+      assert.equal(await say(socket, 'me'), id);
+      assert.equal((await next(connect(), 'connect_error')).data.error, 'invalid_dpop_proof');
+      socket.close();
+    },
+
     async 'connections are closed when their token is revoked, and no others'() {
       const bystander = await caller();
       const socket = await join('/', bystander.token);
