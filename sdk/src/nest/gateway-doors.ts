@@ -20,7 +20,7 @@ export interface Door {
 interface IoServer {
   server?: IoServer;
   local: { disconnectSockets(): void };
-  _opts?: { connectionStateRecovery?: { skipMiddlewares?: boolean } };
+  _opts?: { connectionStateRecovery?: object };
   use(middleware: (socket: IoSocket, next: (error?: Error) => void) => void): unknown;
   prependListener(event: 'connection', listener: (socket: IoSocket) => void): unknown;
 }
@@ -44,10 +44,9 @@ export function fitDoor(server: unknown, door: Door, { guarded }: { guarded: boo
 }
 
 function fitIo(server: IoServer, door: Door, guarded: boolean): void {
-  if (guarded && (server.server ?? server)._opts?.connectionStateRecovery?.skipMiddlewares) {
-    throw new Error(
-      `${door.name} would let recovered sockets in unchecked. Set skipMiddlewares: false in connectionStateRecovery.`,
-    );
+  // socket.io sends a returning socket what it missed before any middleware can look at its token.
+  if (guarded && (server.server ?? server)._opts?.connectionStateRecovery) {
+    throw new Error(`${door.name} would send missed messages to unchecked sockets. Turn connectionStateRecovery off.`);
   }
   // A gateway with its own port listens before this runs, and not every Nest 11 turns early sockets away.
   if (guarded) server.local.disconnectSockets();

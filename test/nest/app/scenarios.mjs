@@ -206,7 +206,7 @@ export function scenarios({ ports, caller }) {
     async 'a set-up that would leave a mark unguarded stops the start'() {
       const [fields, recovery] = (await read('/state')).failedStarts;
       assert.match(fields, /People\.salary.*fieldResolverEnhancers/);
-      assert.match(recovery, /Recovering.*skipMiddlewares/);
+      assert.match(recovery, /Recovering.*connectionStateRecovery/);
     },
   };
 }
