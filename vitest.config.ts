@@ -9,7 +9,9 @@ const project = (name, options) => ({ test: { name, ...shared, ...options } });
 
 // These try rules and pages in many combinations, on tables and statements that other suites try on both engines.
 const NOT_OF_STORAGE = `admin-roles browser-safety hostile-customer import-keycloak-access import-keycloak-saml mail
-  no-way-round organization-pages portal-walk saml-presets sdk-client sdk-verifier upstream-trust`.split(/\s+/);
+  no-way-round organization-pages portal-walk saml-presets sdk-admin sdk-client sdk-verifier upstream-trust`.split(
+  /\s+/,
+);
 
 // The rest of test/http runs twice, once on each engine.
 const mysql = project('mysql', {

@@ -3,12 +3,15 @@ export type { ExchangedToken, TokenClient, TokenClientOptions, TokenTarget } fro
 export type { Clock } from './clock.js';
 export type { DpopOptions, RequestProof } from './dpop/proof-checker.js';
 export { authenticateRequest, type Caller, type RequestOptions } from './http/authenticate.js';
+export { mcpAuthInfo, type McpAuthInfo } from './http/mcp-auth-info.js';
 export { refusalFor, type Refusal } from './http/refusal.js';
 export type { HttpRequest } from './http/request.js';
+export { serveResourceMetadata, type HttpResponse, type MetadataHandler } from './http/serve-resource-metadata.js';
 export type { ClientCredentials } from './issuer/credentials.js';
 export { IssuerError } from './issuer/issuer-error.js';
 export type { AccessTokenClaims, Actor } from './verifier/claims.js';
 export { createVerifier } from './verifier/create-verifier.js';
 export { StaleRevocationListError, VerificationError, type ErrorCode, type Reason } from './verifier/errors.js';
 export type { VerifierOptions } from './verifier/options.js';
+export type { ResourceMetadata, ResourceMetadataOptions } from './verifier/resource-metadata.js';
 export { Verifier, type VerifierHealth } from './verifier/verifier.js';

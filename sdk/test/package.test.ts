@@ -62,6 +62,14 @@ test('the package works without Nest, from ESM and CommonJS, with types', { time
   expect(await bothWays('core')).toEqual(['esm mira', 'commonjs mira']);
 });
 
+test(
+  'the admin client checks routes, parameters and bodies when a program is compiled',
+  { timeout: SLOW },
+  async () => {
+    expect(await bothWays('admin', ['--skipLibCheck'])).toEqual(['esm', 'commonjs']);
+  },
+);
+
 test('the guard and the strategy work on Nest with Express, from ESM and CommonJS', { timeout: SLOW }, async () => {
   const names = ['@nestjs/common', '@nestjs/core', '@nestjs/passport', 'passport', 'reflect-metadata', 'rxjs'];
   const express = '@nestjs/platform-express@12';

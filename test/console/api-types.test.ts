@@ -4,7 +4,7 @@ import { useServer } from '../support/server.js';
 
 const server = useServer();
 
-test('the console’s types are those of the admin API; `npm run generate -w console` renews them', async () => {
+test('the types of the console and the SDK are those of the admin API; `npm run generate -w console` renews them', async () => {
   const { body } = await server.fetch('/admin/v1/openapi.json');
-  await expect(await typesFor(body)).toMatchFileSnapshot('../../console/src/api/schema.ts');
+  await expect(await typesFor(body)).toMatchFileSnapshot('../../sdk/src/admin/schema.ts');
 });

@@ -41,13 +41,15 @@ export interface TokenClient {
   exchange: (subjectToken: string, target?: TokenTarget) => Promise<ExchangedToken>;
 }
 
+const FETCH_LIMITS: Limits = { timeout: 30, maxBytes: 32 * 1024 * 1024 };
+
 /** Makes no call until the first use. */
 export function createTokenClient(options: TokenClientOptions): TokenClient {
   const clock = options.clock ?? systemClock;
   const connection = new Connection(options);
   const prover = options.dpop ? new Prover(clock) : undefined;
   const endpoint = new TokenEndpoint(connection, clientAuthentication(options, connection.issuer, clock), prover);
-  const caller = new ApiCaller(connection.send, limitsOf(options.fetchLimits), prover);
+  const caller = new ApiCaller(connection.send, limitsOf('fetchLimits', FETCH_LIMITS, options.fetchLimits), prover);
   const ownGrant = { grant_type: 'client_credentials', ...targetFields(options) };
   const cache = new TokenCache(() => endpoint.request(ownGrant), clock, reporter(options.onError));
 
@@ -79,9 +81,9 @@ function targetFields(target: TokenTarget): Grant {
   return { ...(scope && { scope }), ...(target.resource && { resource: target.resource }) };
 }
 
-function limitsOf({ timeout = 30, maxBytes = 32 * 1024 * 1024 }: Partial<Limits> = {}): Limits {
+export function limitsOf(name: string, defaults: Limits, given: Partial<Limits> = {}): Limits {
   return {
-    timeout: numberSetting('fetchLimits.timeout', timeout, 0.001, MAX_TIMER_SECONDS),
-    maxBytes: numberSetting('fetchLimits.maxBytes', maxBytes, 1),
+    timeout: numberSetting(`${name}.timeout`, given.timeout ?? defaults.timeout, 0.001, MAX_TIMER_SECONDS),
+    maxBytes: numberSetting(`${name}.maxBytes`, given.maxBytes ?? defaults.maxBytes, 1),
   };
 }

@@ -1,6 +1,7 @@
 import { parseScopes, type ScopeList } from '../scopes.js';
 import { assertScopes, type AccessTokenClaims } from '../verifier/claims.js';
 import type { Verifier } from '../verifier/verifier.js';
+import { noteGuidance } from './guidance.js';
 import { credentialsOf, urlOf, type HttpRequest } from './request.js';
 
 export interface RequestOptions {
@@ -24,6 +25,7 @@ export async function authenticateRequest(
   request: HttpRequest,
   options: RequestOptions = {},
 ): Promise<Caller> {
+  if (verifier.resourceMetadata) noteGuidance(request, verifier.resourceMetadata.url, parseScopes(options.scopes));
   const known = verified.get(request);
   const caller = known?.verifier === verifier ? known.caller : await identify(verifier, request, options.publicUrl);
   verified.set(request, { verifier, caller });

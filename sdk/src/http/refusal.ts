@@ -1,5 +1,6 @@
 import { PROOF_ALGORITHMS } from '../dpop/proof-checker.js';
 import type { VerificationError } from '../verifier/errors.js';
+import { guidanceFor } from './guidance.js';
 import { schemeOf, type HttpRequest } from './request.js';
 
 export interface Refusal {
@@ -22,8 +23,13 @@ export function refusalFor(error: VerificationError, request: HttpRequest): Refu
 
 /** RFC 9449 §7.2: the error goes with the scheme that the caller used, and there is none if it used neither. */
 function challenge({ code, message, scopes }: VerificationError, request: HttpRequest): string {
-  if (!code) return `Bearer, DPoP ${ALGS}`;
-  const scope = scopes ? `, scope="${scopes.join(' ')}"` : '';
-  const details = `error="${code}", error_description="${message}"${scope}`;
+  const guidance = guidanceFor(request);
+  const needed = [...new Set([...(guidance?.scopes ?? []), ...(scopes ?? [])])];
+  const details = [
+    ...(code ? [`error="${code}"`, `error_description="${message}"`] : []),
+    ...(needed.length > 0 ? [`scope="${needed.join(' ')}"`] : []),
+    ...(guidance ? [`resource_metadata="${guidance.metadataUrl}"`] : []),
+  ].join(', ');
+  if (!details) return `Bearer, DPoP ${ALGS}`;
   return schemeOf(request) === 'DPoP' ? `DPoP ${details}, ${ALGS}` : `Bearer ${details}, DPoP ${ALGS}`;
 }

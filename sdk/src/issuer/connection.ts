@@ -71,17 +71,21 @@ export class Connection {
       const response = await limitedFetch(this.send, url, init, limits);
       return { response, text: await response.text() };
     } catch (cause) {
-      // fetch says only "fetch failed"; what happened is in its cause.
-      const error = toError(cause);
-      const detail = (error.cause instanceof Error && error.cause.message) || error.message;
-      throw new IssuerError(`The call to ${url} failed: ${detail}`, { transient: true, cause });
+      throw failedCall(url, cause);
     } finally {
       this.running.delete(call);
     }
   }
 }
 
-function parseObject(text: string): JsonObject | undefined {
+export function failedCall(url: string, cause: unknown): IssuerError {
+  // fetch says only "fetch failed"; what happened is in its cause.
+  const error = toError(cause);
+  const detail = (error.cause instanceof Error && error.cause.message) || error.message;
+  return new IssuerError(`The call to ${url} failed: ${detail}`, { transient: true, cause });
+}
+
+export function parseObject(text: string): JsonObject | undefined {
   try {
     const value: unknown = JSON.parse(text);
     return isObject(value) ? value : undefined;

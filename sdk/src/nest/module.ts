@@ -12,6 +12,7 @@ import {
   type GrantkeepModuleOptions,
   type GuardPlacement,
 } from './options.js';
+import { ResourceMetadataModule } from './resource-metadata.module.js';
 
 /** Not one that was passed in or put in by a test's override: those may serve other apps too. */
 const madeHere = new WeakSet<Verifier>();
@@ -29,7 +30,7 @@ export class GrantkeepModule implements OnApplicationShutdown {
     return {
       module: GrantkeepModule,
       global: true,
-      imports,
+      imports: [...(imports ?? []), ResourceMetadataModule],
       providers: [
         { provide: OPTIONS, useFactory, inject },
         { provide: Verifier, useFactory: verifierFor, inject: [OPTIONS] },

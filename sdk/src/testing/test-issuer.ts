@@ -11,7 +11,10 @@ import { policyOf, type VerifierOptions } from '../verifier/options.js';
 import { RevocationList } from '../verifier/revocation-list.js';
 import { Verifier } from '../verifier/verifier.js';
 
-export type TestIssuerOptions = Pick<VerifierOptions, 'audience' | 'clock' | 'clockTolerance' | 'dpop'> & {
+export type TestIssuerOptions = Pick<
+  VerifierOptions,
+  'audience' | 'clock' | 'clockTolerance' | 'dpop' | 'resourceMetadata'
+> & {
   issuer?: string;
 };
 

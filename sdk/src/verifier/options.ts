@@ -3,6 +3,7 @@ import type { DpopOptions } from '../dpop/proof-checker.js';
 import type { IssuerOptions } from '../issuer/connection.js';
 import type { ClientCredentials } from '../issuer/credentials.js';
 import { numberSetting, textSetting } from '../settings.js';
+import { resourceMetadataOf, type ResourceMetadata, type ResourceMetadataOptions } from './resource-metadata.js';
 
 export interface VerifierOptions extends IssuerOptions {
   /** This API's `identifier`. */
@@ -18,6 +19,8 @@ export interface VerifierOptions extends IssuerOptions {
   /** For opaque tokens: a client that the API lists in `introspection_clients`. */
   introspection?: ClientCredentials;
   dpop?: DpopOptions;
+  /** Describe this API to clients (RFC 9728), as MCP demands. `audience` must then be the API's URL. */
+  resourceMetadata?: boolean | ResourceMetadataOptions;
   /** Hears of each failed call to the issuer after the start. */
   onError?: (error: Error) => void;
 }
@@ -30,6 +33,7 @@ export interface Policy {
   maxStaleness: number;
   whenStale: 'refuse' | 'accept';
   clock: Clock;
+  resourceMetadata?: ResourceMetadata;
 }
 
 export function policyOf(options: VerifierOptions): Policy {
@@ -42,5 +46,6 @@ export function policyOf(options: VerifierOptions): Policy {
     maxStaleness: numberSetting('maxStaleness', options.maxStaleness ?? 300, 2),
     whenStale,
     clock: options.clock ?? systemClock,
+    resourceMetadata: resourceMetadataOf(options),
   };
 }

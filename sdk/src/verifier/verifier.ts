@@ -8,6 +8,7 @@ import type { Feed } from './follower.js';
 import type { Introspector } from './introspector.js';
 import type { JwtChecker } from './jwt-checker.js';
 import type { Policy } from './options.js';
+import type { ResourceMetadata } from './resource-metadata.js';
 import type { RevocationList } from './revocation-list.js';
 import { Watches } from './watches.js';
 
@@ -63,25 +64,9 @@ export class Verifier {
     return claims;
   }
 
-  /**
-   * Calls `onEnd` once, when a token that `verify` has passed is revoked or expires, or can no longer be vouched for.
-   * Gives the function that stops watching: call it when the connection closes.
-   */
-  watch(
-    { token, claims }: { token: string; claims: AccessTokenClaims },
-    onEnd: (error: VerificationError) => void,
-  ): () => void {
-    if (!isText(token) || typeof claims?.exp !== 'number' || typeof onEnd !== 'function') {
-      throw new TypeError('watch() needs { token, claims }, with the claims that verify() gave, and a function.');
-    }
-    return OPAQUE_PREFIX.test(token)
-      ? this.watches.add({ claims, introspect: () => this.introspect(token) }, onEnd)
-      : this.watches.add({ claims, kid: decodeProtectedHeader(token).kid }, onEnd);
-  }
-
-  /** How many watches are running. */
-  get watching(): number {
-    return this.watches.size;
+  /** Present if the option of that name was set. */
+  get resourceMetadata(): ResourceMetadata | undefined {
+    return this.parts.policy.resourceMetadata;
   }
 
   health(): VerifierHealth {
