@@ -13,12 +13,12 @@ export class Agent {
   /**
    * @param askPerson Shows the person an authorization URL, and gives the parameters of the redirect that follows.
    * @param clientMetadataUrl Its own metadata document, if it has one.
-   * @param clientId The id that an admin gave it. With neither of the two, it registers itself.
+   * @param client The `client_id` that an admin gave it, and the `issuer` at which. With neither of the two, it registers itself.
    */
-  constructor(url, { askPerson, clientMetadataUrl, clientId }) {
+  constructor(url, { askPerson, clientMetadataUrl, client }) {
     this.url = new URL(url);
     this.askPerson = askPerson;
-    this.memory = new Memory(clientMetadataUrl, clientId);
+    this.memory = new Memory(clientMetadataUrl, client);
   }
 
   /** Calls a tool, and asks the person once if the server wants a token or more scope. */
@@ -60,9 +60,9 @@ class Memory {
   clientMetadata = AGENT_METADATA;
   redirectUrl = AGENT_METADATA.redirect_uris[0];
 
-  constructor(clientMetadataUrl, clientId) {
+  constructor(clientMetadataUrl, client) {
     this.clientMetadataUrl = clientMetadataUrl;
-    this.saved = { client: clientId && { client_id: clientId } };
+    this.saved = { client };
   }
 
   state = () => (this.sentState = randomUUID());

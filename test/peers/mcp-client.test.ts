@@ -65,7 +65,7 @@ describe.skipIf(!hasOpenssl)('the official MCP client, at the server of examples
     'a client ID metadata document': async () => ({ clientMetadataUrl: documentUrl }),
     'an admin’s registration': async () => {
       const { client_id } = await server.createClient({ ...AGENT_METADATA, scope: `${notes}#mcp:tools` });
-      return { clientId: client_id };
+      return { client: { client_id, issuer: server.issuer } };
     },
   };
 
@@ -79,7 +79,7 @@ describe.skipIf(!hasOpenssl)('the official MCP client, at the server of examples
     expect(decodeJwt(token)).toMatchObject({
       sub: user.id,
       aud: notes,
-      client_id: identity.clientId ?? identity.clientMetadataUrl ?? expect.any(String),
+      client_id: identity.client?.client_id ?? identity.clientMetadataUrl ?? expect.any(String),
     });
 
     await withdraw();

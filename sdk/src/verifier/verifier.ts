@@ -64,11 +64,6 @@ export class Verifier {
     return claims;
   }
 
-  /** Present if the option of that name was set. */
-  get resourceMetadata(): ResourceMetadata | undefined {
-    return this.parts.policy.resourceMetadata;
-  }
-
   health(): VerifierHealth {
     const { feed, policy, revocations } = this.parts;
     const status = this.status();
@@ -79,6 +74,11 @@ export class Verifier {
       listSize: revocations.size,
       lastError: feed.lastError?.message,
     };
+  }
+
+  /** Present if the option of that name was set. */
+  get resourceMetadata(): ResourceMetadata | undefined {
+    return this.parts.policy.resourceMetadata;
   }
 
   /** Stops following the list, which otherwise keeps the process alive. Later checks are refused. */
