@@ -4,7 +4,7 @@ import type { Clients } from '../domain/clients/clients.js';
 import { callerOf } from '../http/authentication/access.js';
 import { pathOf } from '../http/authentication/form.js';
 
-const OPEN_ROUTES = /^\/(jwks$|\.well-known\/)/;
+const OPEN_ROUTES = /^\/(jwks$|register$|\.well-known\/)/;
 const CLIENT_ROUTES = /^\/(token|revoke|userinfo|par|device_authorization)$/;
 
 /** Metadata is open to every origin, and the routes of browser apps to registered ones. None takes cookies. */
@@ -32,7 +32,8 @@ export function allowBrowserApps(fastify: FastifyInstance, clients: Clients): vo
     const caller = callerOf<Pick<Client, 'client_id'>>(request);
     try {
       if (!caller) return await clients.allowsOrigin(origin);
-      return (await clients.find(caller.client_id))?.allowed_origins.includes(origin) === true;
+      const client = await clients.find(caller.client_id);
+      return client !== undefined && (client.selfRegistered !== undefined || client.allowed_origins.includes(origin));
     } catch {
       // The database is away, and the answer that is being sent already says so.
       return false;

@@ -13,6 +13,9 @@ export type OAuthErrorCode =
   // RFC 6750 §3.1
   | 'invalid_token'
   | 'insufficient_scope'
+  // RFC 7591 §3.2.2
+  | 'invalid_redirect_uri'
+  | 'invalid_client_metadata'
   // RFC 8707 §2
   | 'invalid_target'
   // OpenID Connect Core §3.1.2.6, and RFC 9470 §5

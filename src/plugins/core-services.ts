@@ -70,7 +70,7 @@ export class PluginClients extends ClientsService {
   }
 
   async find(clientId: string): Promise<Client | undefined> {
-    const client = await this.clients.find(checked(clientId));
+    const client = await this.clients.findStored(checked(clientId));
     return client && plainClient(client);
   }
 

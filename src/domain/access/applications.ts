@@ -27,7 +27,7 @@ export class Applications extends Registry<ApplicationKind> {
   constructor(clients: Clients) {
     super('kind of application');
     this.add('OAuth', {
-      find: (id) => clients.find(id),
+      find: (id) => clients.findStored(id),
       page: (request) => clients.list(request),
       launchable: async () => (await clients.withSetting('client_uri')).filter(({ client_uri }) => client_uri),
       guarded: () => clients.withSetting('allowed_groups'),

@@ -1,7 +1,7 @@
 import { defineEvent } from '../../platform/events/events.js';
 import type { Api } from './api.entity.js';
 
-export type ApiFacts = Omit<Api, 'generation'>;
+export type ApiFacts = Omit<Api, 'generation' | 'self_registered_generation'>;
 
 export const ApiCreated = defineEvent<{ after: ApiFacts }>('api.created');
 export const ApiUpdated = defineEvent<{ before: ApiFacts; after: ApiFacts }>('api.updated');

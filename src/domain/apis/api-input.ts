@@ -12,6 +12,7 @@ import {
 import { SIGNING_ALGORITHMS, type SigningAlgorithm } from '../keys/signing-key.entity.js';
 import type { Api, Scope } from './api.entity.js';
 import { clientId, roleName, scopeName, slug } from './names.js';
+import { listedHostProblem } from './self-registered-terms.js';
 
 export const MAX_SCOPES = 200;
 export const MAX_REQUIRED_ROLES = 1000;
@@ -55,6 +56,15 @@ export class ApiInput {
 
   @OptionalField(flag, 'Apps that register themselves, such as MCP clients, may ask for it. Default: false.')
   allow_self_registered_clients?: boolean;
+
+  @OptionalField(listOf(text(200), 100), 'If any are named, only their members may give such apps access to it.')
+  self_registered_groups?: string[];
+
+  @OptionalField(
+    listOf(text(255, listedHostProblem), 100),
+    'If any are named, such apps must be published on these hosts and redirect to them: app.example.com, *.example.com, localhost, or a scheme such as cursor:.',
+  )
+  self_registered_hosts?: string[];
 
   @OptionalField(flag, 'People may make API keys for it. Default: false.')
   allow_api_keys?: boolean;

@@ -21,6 +21,11 @@ export class Api {
   @Json() introspection_clients!: string[];
   @Flag({ nullable: true }) local_scopes!: boolean;
   @Flag({ nullable: true }) allow_self_registered_clients!: boolean;
+  /** Ids. Null, like an empty list, sets no limit. */
+  @Json({ nullable: true }) self_registered_groups!: string[] | null;
+  @Json({ nullable: true }) self_registered_hosts!: string[] | null;
+  /** Read it by `selfRegisteredGeneration`. */
+  @Text({ nullable: true }) self_registered_generation!: string | null;
   @Flag({ nullable: true }) allow_api_keys!: boolean;
   /** Read it by `apiGeneration`. Release 0.1.0 leaves it null. */
   @Text({ nullable: true }) generation!: string | null;

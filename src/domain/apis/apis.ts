@@ -16,6 +16,7 @@ import { Api } from './api.entity.js';
 import { ADMIN_API_ID, adminApi, IDENTITY_SCOPES, isAdminScope } from './built-in.js';
 import { Catalog } from './catalog.js';
 import { fullScopeName } from './local-scopes.js';
+import { narrowsSelfRegistered, selfRegisteredGeneration } from './self-registered-terms.js';
 
 const MAX_APIS = 1000;
 
@@ -54,17 +55,21 @@ export class Apis {
   update(id: string, patch: MergePatch<ApiInput>, expectedVersion?: number): Promise<Api> {
     return this.write(async (catalog) => {
       const before = editable(catalog, id, expectedVersion);
-      const { version, generation, ...current } = before;
+      const { version, generation, self_registered_generation, ...current } = before;
       const input = parsePatch(ApiInput, current, patch);
       if (input.id !== id) throw InvalidInput.of('id', 'cannot be changed');
       const after = complete(input, id, version + 1, generation);
       if (apiTakesAway(before, after)) after.generation = randomId();
+      const narrows = narrowsSelfRegistered(before, after);
+      after.self_registered_generation = narrows ? randomId() : self_registered_generation;
       this.assertFits(after, catalog);
       await this.assertEnforceable(after);
       await this.rows.update({ id }, after);
       this.copy.amend((copy) => copy.put(after));
       await this.events.publish(ApiUpdated, { before: factsOf(before), after: factsOf(after) });
       if (after.generation !== generation) await this.revoke(before);
+      else if (narrows)
+        await this.events.publish(ApiRevoked, { api_id: id, generation: selfRegisteredGeneration(before) });
       return after;
     });
   }
@@ -133,7 +138,7 @@ export class Apis {
   }
 }
 
-function factsOf({ generation, ...facts }: Api): ApiFacts {
+function factsOf({ generation, self_registered_generation, ...facts }: Api): ApiFacts {
   return facts;
 }
 
@@ -156,6 +161,9 @@ function complete(input: ApiInput, id: string, version: number, generation: stri
     introspection_clients: input.introspection_clients ?? [],
     local_scopes: input.local_scopes ?? false,
     allow_self_registered_clients: input.allow_self_registered_clients ?? false,
+    self_registered_groups: input.self_registered_groups ?? [],
+    self_registered_hosts: input.self_registered_hosts ?? [],
+    self_registered_generation: null,
     allow_api_keys: input.allow_api_keys ?? false,
     generation,
     version,

@@ -37,7 +37,8 @@ export class ClientAssertions {
   private async verifyOwn(client: Client, assertion: Assertion): Promise<void> {
     const { client_id, jwks, jwks_uri } = client;
     const { sub, audiences, exp, jti } = assertion;
-    const keys = jwks ?? (jwks_uri === undefined ? undefined : { jwks_uri });
+    const keys =
+      jwks ?? (jwks_uri === undefined ? undefined : { jwks_uri, ...(client.selfRegistered && { isStrangers: true }) });
     if (!keys) throw invalidClient('client_has_no_keys', { client_id });
     await this.assertGenuine(client, assertion, keys);
     if (sub !== client_id) throw invalidClient('assertion_subject_wrong', { client_id });

@@ -5,6 +5,7 @@ import type { Assertion } from './assertion.js';
 import { ClientAssertions } from './client-assertions.js';
 import type { AuthMethod } from './client-input.js';
 import { ClientSecrets } from './client-secrets.js';
+import { ClientSources } from './client-sources.js';
 import { ClientStore } from './client-store.js';
 import { usesSecret, type AuthenticatedClient, type Client } from './client.js';
 import { invalidClient } from './invalid-client.js';
@@ -22,15 +23,22 @@ export type ClientCredentials =
 export class ClientAuthentication {
   constructor(
     private readonly store: ClientStore,
+    private readonly sources: ClientSources,
     private readonly secrets: ClientSecrets,
     private readonly assertions: ClientAssertions,
     private readonly usage: Usage,
     private readonly clock: Clock,
   ) {}
 
-  async authenticate(credentials: ClientCredentials): Promise<AuthenticatedClient> {
+  /** @param mayCallOut The request is one for which a client's metadata document is fetched. */
+  async authenticate(credentials: ClientCredentials, mayCallOut: boolean = false): Promise<AuthenticatedClient> {
     let client: Client | undefined;
     for (const clientId of credentials.clientIds) client ??= await this.store.find(clientId);
+    if (!client) {
+      // No document gives a client a secret.
+      const how = mayCallOut && !('secrets' in credentials) ? 'resolve' : 'find';
+      for (const clientId of credentials.clientIds) client ??= await this.sources.ask(how, clientId);
+    }
     // The id is not recorded: someone who swaps the two fields has put a secret in it.
     if (!client) throw invalidClient('client_unknown');
     assertRegisteredMethod(client, credentials.method);

@@ -21,6 +21,15 @@ export interface Client extends ClientSettings, StoredClient {
   defaultScopes: string[];
   /** RFC 6749 §2.1: it cannot keep a secret. */
   isPublic: boolean;
+  /** Present where it is a stranger's, for which no admin has vouched. */
+  selfRegistered?: SelfRegistered;
+}
+
+export interface SelfRegistered {
+  /** The host that serves its metadata document. Nothing is known of one that came by `/register`. */
+  publisher: string | undefined;
+  /** Its name could be taken for the company's, or for one of its apps'. Not worked out inside a transaction. */
+  imitates: boolean;
 }
 
 declare const authenticated: unique symbol;

@@ -18,6 +18,7 @@ import { ClientInput, TOKEN_EXCHANGE, type GrantType } from './client-input.js';
 import { lossesBetween } from './client-losses.js';
 import { assertCoherent } from './client-rules.js';
 import { ClientSecrets, type NewSecret } from './client-secrets.js';
+import { ClientSources } from './client-sources.js';
 import { ClientStore } from './client-store.js';
 import type { Registration } from './client.entity.js';
 import { settingsOf, toClient, usesSecret, type Client } from './client.js';
@@ -38,6 +39,7 @@ export class Clients implements OnModuleInit {
   constructor(
     private readonly database: Database,
     private readonly store: ClientStore,
+    private readonly sources: ClientSources,
     private readonly secrets: ClientSecrets,
     private readonly apis: Apis,
     private readonly grantTypes: GrantTypes,
@@ -51,8 +53,18 @@ export class Clients implements OnModuleInit {
     this.events.on(ApiDeleted, ({ before }) => this.followApi(before));
   }
 
-  find(clientId: string): Promise<Client | undefined> {
+  async find(clientId: string): Promise<Client | undefined> {
+    return (await this.store.find(clientId)) ?? this.sources.ask('find', clientId);
+  }
+
+  /** Only one that an admin registered. */
+  findStored(clientId: string): Promise<Client | undefined> {
     return this.store.find(clientId);
+  }
+
+  /** For a request that names the client. It may call out, so never in a transaction. */
+  async resolve(clientId: string): Promise<Client | undefined> {
+    return (await this.store.find(clientId)) ?? this.sources.ask('resolve', clientId);
   }
 
   /** Those of the ids that a client has. */
@@ -76,8 +88,9 @@ export class Clients implements OnModuleInit {
     }
   }
 
-  allowsOrigin(origin: string): Promise<boolean> {
-    return this.store.allowsOrigin(origin);
+  /** An app that registers itself may run on any origin. */
+  async allowsOrigin(origin: string): Promise<boolean> {
+    return (await this.sources.open()).length > 0 || this.store.allowsOrigin(origin);
   }
 
   create({ client_id = randomId(), client_secret, ...given }: ClientInput): Promise<SavedClient> {

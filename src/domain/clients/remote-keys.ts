@@ -3,6 +3,7 @@ import type { JSONWebKeySet, JWK } from 'jose';
 import { Clock, HOUR, MINUTE, SECOND } from '../../platform/clock.js';
 import { isObject } from '../../platform/input/fields.js';
 import { Outbound } from '../../platform/outbound.js';
+import type { UrlSource } from '../../platform/outbound/call.js';
 import { publicKeyProblem, secureUrl } from './public-keys.js';
 
 const FRESH_FOR = 5 * MINUTE;
@@ -12,9 +13,10 @@ const PAUSE = 30 * SECOND;
 const USABLE_FOR = HOUR;
 const MAX_KEYS = 100;
 const MAX_SOURCES = 1000;
+const MAX_STRANGERS_BYTES = 16 * 1024;
 
 /** Without a `jwks_uri`, the issuer's metadata names one. */
-export type KeySource = { jwks_uri: string } | { issuer: string };
+export type KeySource = { jwks_uri: string; isStrangers?: boolean } | { issuer: string };
 
 interface Entry {
   keySet?: JSONWebKeySet;
@@ -26,10 +28,12 @@ interface Entry {
 
 export class KeysUnavailable extends Error {}
 
-/** The public keys that clients and trusted issuers publish. Only addresses that an admin saved lead here. */
+/** The public keys that clients and trusted issuers publish. */
 @Injectable()
 export class RemoteKeys {
   private readonly entries = new Map<string, Entry>();
+  /** Kept apart, so that strangers cannot push the others out. */
+  private readonly strangers = new Map<string, Entry>();
 
   constructor(
     private readonly outbound: Outbound,
@@ -51,7 +55,7 @@ export class RemoteKeys {
     entry.triedAt = this.clock.now();
     try {
       const url = 'jwks_uri' in source ? source.jwks_uri : await discover(this.outbound, source.issuer);
-      entry.keySet = await fetchKeySet(this.outbound, url);
+      entry.keySet = await fetchKeySet(this.outbound, url, chooserOf(source));
       entry.fetchedAt = this.clock.now();
     } catch (error) {
       entry.failure = (error as Error).message;
@@ -60,11 +64,12 @@ export class RemoteKeys {
 
   /** A Map keeps its order, so moving each used entry to the end leaves the least used first. */
   private entryFor(source: KeySource): Entry {
+    const entries = chooserOf(source) === 'stranger' ? this.strangers : this.entries;
     const id = JSON.stringify(source);
-    const entry = this.entries.get(id) ?? { fetchedAt: -Infinity, triedAt: -Infinity };
-    this.entries.delete(id);
-    this.entries.set(id, entry);
-    if (this.entries.size > MAX_SOURCES) this.entries.delete(this.entries.keys().next().value!);
+    const entry = entries.get(id) ?? { fetchedAt: -Infinity, triedAt: -Infinity };
+    entries.delete(id);
+    entries.set(id, entry);
+    if (entries.size > MAX_SOURCES) entries.delete(entries.keys().next().value!);
     return entry;
   }
 
@@ -72,6 +77,10 @@ export class RemoteKeys {
   private since(time: number): number {
     return Math.abs(this.clock.now() - time);
   }
+}
+
+function chooserOf(source: KeySource): UrlSource {
+  return 'jwks_uri' in source && source.isStrangers ? 'stranger' : 'admin';
 }
 
 /** OpenID Connect Discovery §4 and §4.3. */
@@ -84,15 +93,23 @@ async function discover(outbound: Outbound, issuer: string): Promise<string> {
 }
 
 /** RFC 7517 §5: a key that we cannot use is passed over. */
-async function fetchKeySet(outbound: Outbound, url: string): Promise<JSONWebKeySet> {
-  const { keys } = await fetchObject(outbound, url);
+async function fetchKeySet(outbound: Outbound, url: string, source: UrlSource): Promise<JSONWebKeySet> {
+  const { keys } = await fetchObject(outbound, url, source);
   if (!Array.isArray(keys)) throw new Error('The answer is not a JWK set.');
   return { keys: keys.slice(0, MAX_KEYS).filter((key): key is JWK => publicKeyProblem(key) === undefined) };
 }
 
-async function fetchObject(outbound: Outbound, url: string): Promise<Record<string, unknown>> {
+async function fetchObject(
+  outbound: Outbound,
+  url: string,
+  source: UrlSource = 'admin',
+): Promise<Record<string, unknown>> {
   const headers = { accept: 'application/json, application/jwk-set+json' };
-  const text = await outbound.text(url, { source: 'admin', headers });
+  const text = await outbound.text(url, {
+    source,
+    headers,
+    maxBytes: source === 'stranger' ? MAX_STRANGERS_BYTES : undefined,
+  });
   try {
     const value: unknown = JSON.parse(text);
     if (isObject(value)) return value;

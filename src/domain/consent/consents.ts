@@ -1,3 +1,4 @@
+import { IsNull, MoreThan } from 'typeorm';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Clock, SECOND, toRfc3339 } from '../../platform/clock.js';
 import { Database } from '../../platform/database/database.js';
@@ -30,7 +31,16 @@ export class Consents implements OnModuleInit {
 
   onModuleInit(): void {
     this.events.on(UserDeleted, ({ user_id }) => this.rows.delete({ user_id }));
-    this.events.on(ClientDeleted, ({ client_id }) => this.rows.delete({ client_id }));
+    this.events.on(ClientDeleted, ({ client_id }) => this.forgetClient(client_id));
+  }
+
+  async forgetClient(client_id: string): Promise<void> {
+    await this.rows.delete({ client_id });
+  }
+
+  async anyFor(client_id: string): Promise<boolean> {
+    const ends = [IsNull(), MoreThan(this.clock.now())];
+    return (await this.rows.findOne(ends.map((expires_at) => ({ client_id, expires_at })))) !== undefined;
   }
 
   async find(user_id: string, client_id: string): Promise<Consent | undefined> {

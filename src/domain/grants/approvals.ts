@@ -14,6 +14,7 @@ import { Login } from '../login/login.js';
 import { Sessions, type SignedInPerson } from '../sessions/sessions.js';
 import type { Authorization } from '../tokens/authorization.entity.js';
 import { Authorizations } from '../tokens/authorizations.js';
+import { lostEveryApi, permittedScopes } from '../tokens/permitted-scopes.js';
 import type { Person } from '../users/person.js';
 import { Users } from '../users/users.js';
 
@@ -114,8 +115,15 @@ export class Approvals {
   ): Promise<Assessment> {
     const { client } = request;
     const involved = scopesInvolved(request);
-    const scopes = catalog.permitted(involved, person.roles);
-    if (scopes.length === 0 && involved.length > 0) {
+    const scopes = permittedScopes(catalog, client, person, involved);
+    if (client.selfRegistered && lostEveryApi(client, catalog.permitted(involved, person.roles), scopes)) {
+      throw denied(
+        'The user may not give self-registered apps access to this API.',
+        'user_not_in_self_registered_groups',
+        person,
+      );
+    }
+    if ((scopes.length === 0 && involved.length > 0) || lostEveryApi(client, involved, scopes)) {
       throw denied('The user lacks the roles that these scopes require.', 'scope_needs_role', person);
     }
     const consent = await this.consents.find(person.id, client.client_id);

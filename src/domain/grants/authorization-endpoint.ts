@@ -50,7 +50,7 @@ export class AuthorizationEndpoint {
   ) {}
 
   async destination(parameters: Parameters): Promise<Destination> {
-    return destinationOf(await this.clients.find(parameters.required('client_id')), parameters);
+    return destinationOf(await this.clients.resolve(parameters.required('client_id')), parameters);
   }
 
   /** @param pushed The parameters came from the client through `/par`, and not from the browser. */
@@ -92,7 +92,9 @@ export class AuthorizationEndpoint {
         reason: wrongPerson ? 'another_user_signed_in' : 'sign_in_needed',
       });
     }
-    const need = assessment.need === 'confirmation' && justSignedIn ? 'nothing' : assessment.need;
+    // The sign-in page does not say where a stranger's app will send the person.
+    const isConfirmed = justSignedIn && !request.client.selfRegistered;
+    const need = assessment.need === 'confirmation' && isConfirmed ? 'nothing' : assessment.need;
     if (need === 'nothing' || !request.silent)
       return extend(assessment, { need, who: { session: who.session, person: assessment.person } });
     throw need === 'consent'

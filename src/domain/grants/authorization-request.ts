@@ -71,7 +71,8 @@ export function readAuthorizationRequest(
     askAgain: prompt.includes('consent'),
     // A secret guards only the code: a token that comes by the redirect goes to whoever listens.
     impersonable:
-      (client.isPublic || responseType.some((word) => word !== 'code')) && leadsToDevice(destination.redirectUri),
+      client.selfRegistered !== undefined ||
+      ((client.isPublic || responseType.some((word) => word !== 'code')) && leadsToDevice(destination.redirectUri)),
     destination,
     responseType,
     codeChallenge: withCode ? readChallenge(client, parameters) : null,

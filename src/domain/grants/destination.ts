@@ -29,7 +29,10 @@ export function destinationOf(client: Client | undefined, parameters: Parameters
   const sent = parameters.optional('redirect_uri', 2000);
   const registered = client.redirect_uris;
   const redirectUri = sent ?? (registered.length === 1 ? registered[0] : undefined);
-  if (redirectUri === undefined || !isRegisteredUri(redirectUri, registered, client.isPublic)) {
+  if (
+    redirectUri === undefined ||
+    !isRegisteredUri(redirectUri, registered, client.isPublic || client.selfRegistered !== undefined)
+  ) {
     const [description, reason] = sent
       ? ['redirect_uri is not registered for this client. It must match exactly.', 'redirect_uri_not_registered']
       : ['redirect_uri is missing, and the client does not have exactly one.', 'redirect_uri_missing'];

@@ -1,6 +1,7 @@
 import { OAuthError } from '../../platform/oauth-error.js';
 import type { Parameters } from '../../platform/parameters.js';
 import type { Catalog } from '../apis/catalog.js';
+import { fullScopeNamesOf } from '../apis/local-scopes.js';
 import type { Client } from '../clients/client.js';
 import { scopesNamed } from '../tokens/named-scopes.js';
 
@@ -25,12 +26,28 @@ export function scopesFor(client: Client, catalog: Catalog, names: string[], res
   const offline = client.grant_types.includes('refresh_token');
   const refused = asked.find((scope) => scope !== 'offline_access' && !client.scopes.includes(scope));
   if (refused === undefined) {
-    const wanted = [...new Set([...asked, ...client.defaultScopes])];
+    const wanted = [
+      ...new Set([
+        ...asked,
+        ...(client.selfRegistered ? impliedScopes(client, catalog, asked, resources) : client.defaultScopes),
+      ]),
+    ];
     return (wanted.length > 0 ? wanted : client.scopes).filter((scope) => offline || scope !== 'offline_access');
   }
   const hint = refused.includes(',') ? ' Separate scopes with spaces, not commas.' : '';
   throw new OAuthError('invalid_scope', `This client is not registered for the scope ${refused}.${hint}`, {
     reason: 'scope_not_registered',
     details: { registered: client.scope },
+  });
+}
+
+/** A stranger's app that names no scope of an API means all of its `resource`, or of the only API that is open to it. */
+function impliedScopes(client: Client, catalog: Catalog, asked: string[], resources: string[]): string[] {
+  if (asked.some((scope) => catalog.ownerOf(scope)) || (asked.length > 0 && resources.length === 0)) return [];
+  const open = new Set(client.scopes.flatMap((scope) => catalog.ownerOf(scope) ?? []));
+  const [only, another] = [...open].filter((api) => resources.length === 0 || resources.includes(api.identifier));
+  if (only && !another) return fullScopeNamesOf(only);
+  throw new OAuthError('invalid_target', 'Name one resource that is open to self-registered apps.', {
+    reason: 'resource_not_open',
   });
 }

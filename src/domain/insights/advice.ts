@@ -8,6 +8,14 @@ export const ADVICE: ReadonlyMap<string, [explanation: string, fix: string]> = n
     // Clients
     client_unknown: ['No client has the id that was sent.', 'Check the app’s client id. Case and spaces count.'],
     client_disabled: ['The client is disabled.', 'Enable it, if it should have access.'],
+    resource_not_open: [
+      'A self-registered app named no scope, and not exactly one API that is open to it.',
+      'Have it send resource, and check that API’s allow_self_registered_clients and self_registered_hosts.',
+    ],
+    user_not_in_self_registered_groups: [
+      'The person is in none of the API’s self_registered_groups.',
+      'Add them to one, if they should be able to connect such apps.',
+    ],
     client_credentials_missing: [
       'The request named no client.',
       'Send the id and secret by HTTP Basic, or client_id in the body.',

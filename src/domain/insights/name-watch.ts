@@ -41,7 +41,7 @@ export class NameWatch {
     if (!collection) return undefined;
     const fields =
       kind === 'clients'
-        ? await this.clients.find(id)
+        ? await this.clients.findStored(id)
         : (await collection.stored()).find((one) => one.id === id)?.fields;
     return fields && (await collection.unmatchedIn([fields]))[0];
   }

@@ -134,7 +134,8 @@ export class AccessTokens {
     const catalog = await this.apis.catalog();
     if (!audiencesOf(claims).every((aud) => aud === this.issuer.id || catalog.withIdentifier(aud)))
       return 'api_deleted';
-    if ((await this.clients.find(claims.client_id))?.generation !== claims.rev[1]) return 'client_revoked';
+    const client = await this.clients.find(claims.client_id);
+    if (!client?.enabled || client.generation !== claims.rev[1]) return 'client_revoked';
     return (await this.revocations.holdsAny(claims.rev)) ? 'token_revoked' : undefined;
   }
 }

@@ -110,6 +110,10 @@ export class Authorizations {
     return this.ofCurrentGeneration(await this.rows.find({ ...where, expires_at: MoreThan(this.clock.now()) }));
   }
 
+  async anyOfGeneration(client_generation: string): Promise<boolean> {
+    return (await this.rows.findOne({ client_generation, expires_at: MoreThan(this.clock.now()) })) !== undefined;
+  }
+
   /** A browser's session runs out by itself, and these go on until it is ended. */
   async sessionIdsOf(user_id: string): Promise<Set<string | null>> {
     return new Set((await this.live({ user_id })).map(({ session_id }) => session_id));

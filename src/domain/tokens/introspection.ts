@@ -36,7 +36,10 @@ export class Introspection {
     return facts ? extend(facts, { active: true }) : { active: false };
   }
 
-  private async ofAccessToken({ client_id }: AuthenticatedClient, token: string): Promise<object | undefined> {
+  private async ofAccessToken(
+    { client_id, selfRegistered }: AuthenticatedClient,
+    token: string,
+  ): Promise<object | undefined> {
     const inspection = await this.accessTokens.inspect(token);
     if (!inspection.active) return undefined;
     const { claims } = inspection;
@@ -44,7 +47,9 @@ export class Introspection {
     const listed = audiencesOf(claims).some((aud) =>
       catalog.withIdentifier(aud)?.introspection_clients.includes(client_id),
     );
-    return listed || claims.client_id === client_id ? extend(claims, { token_type: tokenTypeOf(claims) }) : undefined;
+    return (listed && !selfRegistered) || claims.client_id === client_id
+      ? extend(claims, { token_type: tokenTypeOf(claims) })
+      : undefined;
   }
 
   /** Only its own client is told, and with no `aud`, so that no API can take it for an access token. */

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { extend } from '../../platform/extend.js';
 import type { AdmittedPerson } from '../access/access-policy.js';
 import {
   ALL_ENTITLEMENTS,
@@ -11,6 +12,7 @@ import type { OrganizationAccess } from '../access/organization-access.js';
 import { apiGeneration } from '../apis/api-generation.js';
 import { ADMIN_API_ID } from '../apis/built-in.js';
 import { fullScopeName } from '../apis/local-scopes.js';
+import { selfRegisteredGeneration } from '../apis/self-registered-terms.js';
 import type { AddedClaims } from '../claims/claim-sources.js';
 import type { ClaimTarget } from '../clients/claim-mapping.js';
 import { lossId } from '../clients/client-losses.js';
@@ -52,12 +54,16 @@ export class TokenDependencies {
     }
     generations.push(lossId(client, 'people'));
     const used = usedFor(client, audience, added);
+    // A stranger's app gets a token for one API at most, whose groups then guard it as an app's own would.
+    const opened = client.selfRegistered && audience.apis[0];
+    const guarded = opened ? extend(client, { allowed_groups: opened.self_registered_groups ?? [] }) : client;
+    if (opened) generations.push(selfRegisteredGeneration(opened));
     // The admin API looks at the roles itself, and an admin who changes a group must not lose their own token by it.
-    if (audience.apis[0]?.id !== ADMIN_API_ID && standsOnAny(holder, client, used)) {
+    if (audience.apis[0]?.id !== ADMIN_API_ID && standsOnAny(holder, guarded, used)) {
       if (holder.groupsGeneration === undefined) throw new Error('The person was read inside a transaction.');
       generations.push(this.generations.ofPerson(holder), holder.groupsGeneration);
     }
-    return { generations, notAfter: endOfEntitlements(holder, client, used) };
+    return { generations, notAfter: endOfEntitlements(holder, guarded, used) };
   }
 }
 

@@ -16,6 +16,7 @@ import type { Authorization } from './authorization.entity.js';
 import { Authorizations } from './authorizations.js';
 import { IdTokens, signInClaims } from './id-tokens.js';
 import { scopesNamed } from './named-scopes.js';
+import { lostEveryApi, permittedScopes } from './permitted-scopes.js';
 import { RefreshTokens, type Successor } from './refresh-tokens.js';
 
 /** What one token request picks out of a grant. Empty lists pick everything. */
@@ -78,8 +79,9 @@ export class TokenIssuer {
     assertSameOrganization(request, granted.organization_id);
     const catalog = await this.apis.catalog();
     const registered = granted.scopes.filter((scope) => scope === 'offline_access' || client.scopes.includes(scope));
-    const authorization = { ...granted, scopes: catalog.permitted(registered, person.roles) };
+    const authorization = { ...granted, scopes: permittedScopes(catalog, client, person, registered) };
     if (authorization.scopes.length === 0 && granted.scopes.length > 0) throw grantEnded('scopes_lost');
+    if (lostEveryApi(client, granted.scopes, authorization.scopes)) throw grantEnded('scopes_lost');
     const resources = narrowResources(granted, request);
     const asked = scopesNamed(catalog, request.scopes, resources, granted.scopes);
     const scopes = narrowScopes(client, granted.scopes, authorization.scopes, asked);

@@ -27,7 +27,7 @@ export class AppTermsReader {
 
   /** Nothing for a service that no person signs in to. */
   async of(app: Application): Promise<AppTerms | undefined> {
-    const client = await this.clients.find(app.client_id);
+    const client = await this.clients.findStored(app.client_id);
     if (client?.grant_types.every((type) => WITHOUT_SIGN_IN.includes(type))) return undefined;
     const catalog = await this.apis.catalog();
     const scopes = client?.scopes ?? [];

@@ -4,6 +4,7 @@ import type { Catalog } from '../../domain/apis/catalog.js';
 import type { ConnectedApp } from '../../domain/tokens/connected-apps.js';
 import type { Person } from '../../domain/users/person.js';
 import { scopeLabel } from '../oauth/scope-label.js';
+import { provenance } from '../oauth/unverified.js';
 import { withOwnSignIn } from '../pages/flows.js';
 import { Avatar } from '../pages/layout.js';
 import { ago, relative } from '../pages/times.js';
@@ -78,13 +79,19 @@ function OwnSignInOffer(): JSX.Element {
 function AppRow({ app, catalog }: { app: ConnectedApp; catalog: Catalog }): JSX.Element {
   const visit = useVisit();
   const { t } = visit;
-  const { client_id, client_name } = app.client;
+  const { client_id, client_name, selfRegistered } = app.client;
   const end = app.consent?.expires_at;
   return (
     <li>
       <Avatar name={client_name} />
       <div class="grow">
-        <h3>{client_name}</h3>
+        <h3>
+          {client_name}
+          {selfRegistered && (
+            <span class={selfRegistered.imitates ? 'badge bad' : 'badge quiet'}>{t('Unverified')}</span>
+          )}
+        </h3>
+        {selfRegistered && <p class="soft small">{provenance(visit, selfRegistered)}</p>}
         {app.organizations.length > 0 && (
           <p class="small">{t('For {organizations}', { organizations: app.organizations.join(' · ') })}</p>
         )}

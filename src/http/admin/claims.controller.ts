@@ -47,7 +47,7 @@ export class ClaimsController {
     @Param('client_id') clientId: string,
     @Queried(ClaimsQuery) query: ClaimsQuery,
   ): Promise<ClaimsPreview> {
-    const client = found(await this.clients.find(clientId), 'client');
+    const client = found(await this.clients.findStored(clientId), 'client');
     const user = await this.users.get(query.user_id);
     const catalog = await this.apis.catalog();
     const asked = splitWords(withFullScopeNames({ scope: query.scope ?? client.scope }, catalog).scope);

@@ -39,7 +39,9 @@ export class ClientSecretsController {
 
   @Lists('', 'List a client’s secrets, oldest first', SecretView)
   async list(@Param('client_id') clientId: string, @Queried() query: ListQuery): Promise<Page<SecretView>> {
-    const secrets = found(await this.clients.find(clientId), 'client').secrets.filter(({ id }) => matches(query, id));
+    const secrets = found(await this.clients.findStored(clientId), 'client').secrets.filter(({ id }) =>
+      matches(query, id),
+    );
     return mapPage(
       pageOf(secrets, query, ({ created_at, id }) => `${created_at} ${id}`),
       await this.viewer(secrets),
@@ -61,7 +63,7 @@ export class ClientSecretsController {
     @Param('id') id: string,
     @PatchBody(SecretEndInput) patch: MergePatch<SecretEndInput>,
   ): Promise<SecretView> {
-    const { expires_at } = secretOf(found(await this.clients.find(clientId), 'client'), id);
+    const { expires_at } = secretOf(found(await this.clients.findStored(clientId), 'client'), id);
     const input = parsePatch(SecretEndInput, { expires_at: toRfc3339(expires_at) }, patch);
     const secret = await this.secrets.setEnd(clientId, id, endOf(input));
     return (await this.viewer([secret]))(secret);

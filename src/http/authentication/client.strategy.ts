@@ -9,6 +9,8 @@ import { parametersOf } from './form.js';
 import { ServerStrategy } from './request-strategy.js';
 import { Strategies } from './strategies.js';
 
+const FETCHING_ROUTES = /\/(token|par)$/;
+
 /** One strategy for every method: in a chain of them, a wrong secret could fall through to `none`. */
 @Injectable()
 export class ClientStrategy extends ServerStrategy('client') {
@@ -24,7 +26,11 @@ export class ClientStrategy extends ServerStrategy('client') {
     const form = parametersOf(request);
     // RFC 8707 §2 and RFC 8693 §2.1.
     form.assertNoRepeats('resource', 'audience');
-    const client = await this.authentication.authenticate(readClientCredentials(request.headers.authorization, form));
+    const credentials = readClientCredentials(request.headers.authorization, form);
+    const client = await this.authentication.authenticate(
+      credentials,
+      FETCHING_ROUTES.test(request.routeOptions.url ?? ''),
+    );
     actAs({ client_id: client.client_id });
     this.rateLimit.count(client);
     return client;

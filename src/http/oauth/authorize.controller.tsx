@@ -3,10 +3,11 @@ import type { JSX } from 'preact';
 import { messageFor } from '../../domain/access/access-denied.js';
 import { Apis } from '../../domain/apis/apis.js';
 import { Refusals } from '../../domain/audit/refusals.js';
-import { isWeb } from '../../domain/clients/redirect-uri.js';
+import { isLocal, isWeb } from '../../domain/clients/redirect-uri.js';
 import { denied } from '../../domain/grants/approvals.js';
 import { AuthorizationEndpoint, type Decision } from '../../domain/grants/authorization-endpoint.js';
 import { AUTHORIZATION_PARAMETERS, type AuthorizationRequest } from '../../domain/grants/authorization-request.js';
+import type { Destination } from '../../domain/grants/destination.js';
 import { PushedRequests } from '../../domain/grants/pushed-requests.js';
 import type { SignedInPerson } from '../../domain/sessions/sessions.js';
 import { Unavailable } from '../../platform/errors.js';
@@ -26,6 +27,7 @@ import { PageLinks } from '../sign-in/page-links.js';
 import { SignInFlow } from '../sign-in/sign-in-flow.js';
 import { respond, respondAfter } from './authorization-response.js';
 import { ConsentPage, readAnswer } from './consent.page.js';
+import { markedName } from './unverified.js';
 
 const RESUME = '/authorize/resume';
 /** Marks a flow's parameters as pushed. No request can plant it there, since only known names are copied. */
@@ -56,7 +58,7 @@ export class AuthorizeController {
     // A pushed request is spent on arrival, so the browser moves on to an address that can be reloaded.
     if (visit.parameters.has('request_uri')) return this.beginElsewhere(visit);
     return this.reading(visit, visit.parameters, false, (request) =>
-      this.proceed(this.visits.within(visit, flowFor(request, visit.parameters, false)), request),
+      this.proceed(this.visits.within(visit, flowFor(visit, request, visit.parameters, false)), request),
     );
   }
 
@@ -94,7 +96,7 @@ export class AuthorizeController {
     const stored = await this.pushedRequests.take(visit.parameters);
     const [parameters, pushed] = [stored ?? visit.parameters, stored !== undefined];
     return this.reading(visit, parameters, pushed, (request) =>
-      visit.redirect(this.flows.nextUrl(flowFor(request, parameters, pushed))),
+      visit.redirect(this.flows.nextUrl(flowFor(visit, request, parameters, pushed))),
     );
   }
 
@@ -144,6 +146,10 @@ export class AuthorizeController {
           : visit.t('You will be sent on to the app on this device that opens {scheme} links.', {
               scheme: url.protocol,
             })}
+        {client.selfRegistered &&
+          isWeb(url) &&
+          isLocal(url) &&
+          ` ${visit.t('That is this device, where any program could be using the app’s name. Go on only if you have just started it yourself.')}`}
       </ConsentPage>,
     );
   }
@@ -170,13 +176,21 @@ export class AuthorizeController {
       // No one sees a redirect's headers, so the id that leads an admin to the cause goes in the text.
       const error_description = `${refusal.message} (request id ${visit.request.id})`;
       const response = { error: refusal.code, error_description };
+      // RFC 9700 §4.11.2: anyone can register a destination, so a link to us must not lead there unseen.
+      if (destination.client.selfRegistered && refusal.refusal.reason !== 'user_denied')
+        return respondAfter(
+          { message: strangersRefusal(visit, destination, messageFor(error) ?? refusal.message) },
+          visit,
+          destination,
+          response,
+        );
       if (request?.silent) return respond(visit, destination, response);
       // Few apps show an error's description, so a message for the person comes on a page of ours first.
       const message = messageFor(error);
       if (message) return respondAfter({ message }, visit, destination, response);
       if (!request) return respond(visit, destination, response);
       const inFlow =
-        visit.flow.next === RESUME ? visit : this.visits.within(visit, flowFor(request, parameters, pushed));
+        visit.flow.next === RESUME ? visit : this.visits.within(visit, flowFor(visit, request, parameters, pushed));
       const offer = await this.offerAfter(error, inFlow, request);
       return offer ? respondAfter({ offer }, inFlow, destination, response) : respond(visit, destination, response);
     }
@@ -203,11 +217,11 @@ export class AuthorizeController {
   }
 }
 
-function flowFor(request: AuthorizationRequest, parameters: Parameters, pushed: boolean): Flow {
+function flowFor(visit: Visit, request: AuthorizationRequest, parameters: Parameters, pushed: boolean): Flow {
   return {
     next: RESUME,
     parameters: { ...parameters.pick(AUTHORIZATION_PARAMETERS), ...(pushed && { [PUSHED]: 'true' }) },
-    app: request.client.client_name,
+    app: markedName(visit, request.client),
     appLogo: request.client.logo_uri,
     mfa: request.mfa,
     sub: request.sub,
@@ -217,4 +231,10 @@ function flowFor(request: AuthorizationRequest, parameters: Parameters, pushed: 
     organization: request.organizationId,
     locales: localesIn(parameters),
   };
+}
+
+function strangersRefusal({ t }: Visit, { redirectUri }: Destination, cause: string): string {
+  const url = new URL(redirectUri);
+  const host = isWeb(url) ? url.host : url.protocol;
+  return `${cause} ${t('This app is unverified, and going back to it leads to {host}.', { host })}`;
 }

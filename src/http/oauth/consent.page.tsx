@@ -12,6 +12,7 @@ import { duration, relative } from '../pages/times.js';
 import { UnsentNotice } from '../pages/unsent-notice.js';
 import { useVisit, type Visit } from '../pages/visit.js';
 import { scopeLabel } from './scope-label.js';
+import { UnverifiedNotice } from './unverified.js';
 
 interface ConsentProps {
   action: string;
@@ -53,6 +54,7 @@ export function ConsentPage({
         {organization && (
           <p>{t('You are continuing as a member of {organization}.', { organization: organization.name })}</p>
         )}
+        {client.selfRegistered && <UnverifiedNotice mark={client.selfRegistered} />}
         <UnsentNotice />
         <Form action={action} fields={{ shown: shownTo(who, assessment) }} answersAnew={answersAnew}>
           {asks ? (

@@ -1,9 +1,11 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Controller, Get, Header } from '@nestjs/common';
 import { ORGANIZATION_CLAIMS } from '../../domain/access/organization-access.js';
 import { ACR_VALUES } from '../../domain/access/proof.js';
 import { IDENTITY_SCOPES } from '../../domain/apis/built-in.js';
 import { CLAIM_NAMES } from '../../domain/claims/person-claims.js';
 import { AUTH_METHODS, RESPONSE_TYPES } from '../../domain/clients/client-input.js';
+import { ClientSources, type ClientSource } from '../../domain/clients/client-sources.js';
 import { GrantTypes } from '../../domain/clients/grant-types.js';
 import { ASYMMETRIC_ALGORITHMS } from '../../domain/clients/public-keys.js';
 import { RESPONSE_MODES } from '../../domain/grants/destination.js';
@@ -13,10 +15,15 @@ import { Translations } from '../../platform/i18n/translations.js';
 import { ForAnyone } from '../authentication/access.js';
 import { PublishedKeys } from './published-keys.js';
 
+const DATABASE_PATIENCE_MS = 500;
+
 @Controller()
 @ForAnyone()
 export class MetadataController {
+  private open: ClientSource[] = [];
+
   constructor(
+    private readonly sources: ClientSources,
     private readonly issuer: Issuer,
     private readonly keys: PublishedKeys,
     private readonly grantTypes: GrantTypes,
@@ -26,8 +33,9 @@ export class MetadataController {
   /** RFC 8414 §2 and OpenID Connect Discovery §3. The scopes of a company's APIs are not advertised to strangers. */
   @Get(['.well-known/oauth-authorization-server', '.well-known/openid-configuration'])
   @Header('cache-control', 'max-age=300')
-  metadata(): object {
+  async metadata(): Promise<object> {
     const { issuer } = this;
+    const open = await this.openSources();
     return {
       issuer: issuer.id,
       authorization_endpoint: issuer.url('/authorize'),
@@ -77,6 +85,7 @@ export class MetadataController {
       ui_locales_supported: this.translations.locales,
       backchannel_logout_supported: true,
       backchannel_logout_session_supported: true,
+      ...Object.fromEntries(open.flatMap(({ metadata }) => Object.entries(metadata))),
     };
   }
 
@@ -84,5 +93,15 @@ export class MetadataController {
   @Header('cache-control', 'max-age=300')
   jwks(): Promise<object> {
     return this.keys.current();
+  }
+
+  /** Services that start during an outage need the metadata, so what was last known will do then. */
+  private async openSources(): Promise<ClientSource[]> {
+    const read = this.sources.open().then(
+      (open) => void (this.open = open),
+      () => undefined,
+    );
+    await Promise.race([read, sleep(DATABASE_PATIENCE_MS, undefined, { ref: false })]);
+    return this.open;
   }
 }

@@ -64,7 +64,7 @@ class ClientCollection implements RouteStore<ClientInput, Client>, SectionStore<
   }
 
   async get(id: string): Promise<Client> {
-    return found(await this.clients.find(id), 'client');
+    return found(await this.clients.findStored(id), 'client');
   }
 
   async create(input: ClientInput): Promise<Saved<Client>> {
@@ -123,7 +123,7 @@ class ClientCollection implements RouteStore<ClientInput, Client>, SectionStore<
 
   /** Any of its secrets counts, so that applying the file does not cut a rotation short. */
   async hasSecret(clientId: string, secret: string): Promise<boolean> {
-    const client = await this.clients.find(clientId);
+    const client = await this.clients.findStored(clientId);
     return client !== undefined && this.secrets.match(client, secret) !== undefined;
   }
 

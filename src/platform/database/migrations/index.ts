@@ -21,6 +21,7 @@ import { Entitlements1798000000028 } from './28-entitlements.js';
 import { RoleGivers1798000000029 } from './29-role-givers.js';
 import { OutboxNotes1798000000031 } from './31-outbox-notes.js';
 import { ApiCallers1798000000033 } from './33-api-callers.js';
+import { SelfRegisteredTerms1798000000034 } from './34-self-registered-terms.js';
 
 /** The core's. TypeORM orders them by the number that ends each name. A released one is never edited. */
 export const MIGRATIONS: (new () => MigrationInterface)[] = [
@@ -46,4 +47,5 @@ export const MIGRATIONS: (new () => MigrationInterface)[] = [
   RoleGivers1798000000029,
   OutboxNotes1798000000031,
   ApiCallers1798000000033,
+  SelfRegisteredTerms1798000000034,
 ];
