@@ -1656,6 +1656,90 @@ export interface paths {
     patch?: never;
     trace?: never;
   };
+  '/admin/v1/self-registered-clients': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    /**
+     * List the apps that registered themselves
+     * @description Needs the scope admin:read or admin:revoke or admin.
+     */
+    get: operations['SelfRegisteredClients_list'];
+    put?: never;
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/v1/self-registered-clients/{client_id}': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    /**
+     * Read a self-registered app
+     * @description Needs the scope admin:read or admin:revoke or admin.
+     */
+    get: operations['SelfRegisteredClients_read'];
+    put?: never;
+    post?: never;
+    /**
+     * Delete a self-registered app, with its tokens and consents
+     * @description Needs the scope admin.
+     */
+    delete: operations['SelfRegisteredClients_delete'];
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/v1/self-registered-clients/{client_id}/block': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    get?: never;
+    put?: never;
+    /**
+     * Block a self-registered app, and end its tokens and consents
+     * @description Needs the scope admin:revoke or admin.
+     */
+    post: operations['SelfRegisteredClients_block'];
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/v1/self-registered-clients/{client_id}/unblock': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    get?: never;
+    put?: never;
+    /**
+     * Let people authorize a blocked app again
+     * @description Needs the scope admin.
+     */
+    post: operations['SelfRegisteredClients_unblock'];
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
   '/admin/v1/webhooks/{id}/deliveries': {
     parameters: {
       query?: never;
@@ -2956,7 +3040,7 @@ export interface components {
       /** @description The audience of its tokens. */
       identifier: string;
       name: string;
-      /** @description The consent page shows each description. A scope belongs to one API. */
+      /** @description The consent page shows each description. A scope belongs to one API, unless it has local_scopes. */
       scopes: {
         name?: string;
         description?: string;
@@ -2979,6 +3063,16 @@ export interface components {
       token_typ: 'at+jwt' | 'JWT';
       /** @description The clients that may introspect its tokens. */
       introspection_clients: string[];
+      /** @description Its scope names are its own, and other APIs may use them too. Default: false. */
+      local_scopes: boolean;
+      /** @description Apps that register themselves, such as MCP clients, may ask for it. Default: false. */
+      allow_self_registered_clients: boolean;
+      /** @description If any are named, only their members may give such apps access to it. */
+      self_registered_groups: string[];
+      /** @description If any are named, such apps must be published on these hosts and redirect to them: app.example.com, *.example.com, localhost, or a scheme such as cursor:. */
+      self_registered_hosts: string[];
+      /** @description People may make API keys for it. Default: false. */
+      allow_api_keys: boolean;
       /** @description True of the admin API, which cannot be changed. */
       built_in: boolean;
     };
@@ -2988,7 +3082,7 @@ export interface components {
       /** @description The audience of its tokens. */
       identifier: string;
       name?: string;
-      /** @description The consent page shows each description. A scope belongs to one API. */
+      /** @description The consent page shows each description. A scope belongs to one API, unless it has local_scopes. */
       scopes?: {
         name?: string;
         description?: string;
@@ -3011,6 +3105,16 @@ export interface components {
       token_typ?: 'at+jwt' | 'JWT';
       /** @description The clients that may introspect its tokens. */
       introspection_clients?: string[];
+      /** @description Its scope names are its own, and other APIs may use them too. Default: false. */
+      local_scopes?: boolean;
+      /** @description Apps that register themselves, such as MCP clients, may ask for it. Default: false. */
+      allow_self_registered_clients?: boolean;
+      /** @description If any are named, only their members may give such apps access to it. */
+      self_registered_groups?: string[];
+      /** @description If any are named, such apps must be published on these hosts and redirect to them: app.example.com, *.example.com, localhost, or a scheme such as cursor:. */
+      self_registered_hosts?: string[];
+      /** @description People may make API keys for it. Default: false. */
+      allow_api_keys?: boolean;
     };
     /** @description A JSON merge patch: null resets a field. */
     ApiPatch: {
@@ -3019,7 +3123,7 @@ export interface components {
       /** @description The audience of its tokens. */
       identifier?: string | null;
       name?: string | null;
-      /** @description The consent page shows each description. A scope belongs to one API. */
+      /** @description The consent page shows each description. A scope belongs to one API, unless it has local_scopes. */
       scopes?:
         | {
             name?: string;
@@ -3044,6 +3148,16 @@ export interface components {
       token_typ?: 'at+jwt' | 'JWT' | null;
       /** @description The clients that may introspect its tokens. */
       introspection_clients?: string[] | null;
+      /** @description Its scope names are its own, and other APIs may use them too. Default: false. */
+      local_scopes?: boolean | null;
+      /** @description Apps that register themselves, such as MCP clients, may ask for it. Default: false. */
+      allow_self_registered_clients?: boolean | null;
+      /** @description If any are named, only their members may give such apps access to it. */
+      self_registered_groups?: string[] | null;
+      /** @description If any are named, such apps must be published on these hosts and redirect to them: app.example.com, *.example.com, localhost, or a scheme such as cursor:. */
+      self_registered_hosts?: string[] | null;
+      /** @description People may make API keys for it. Default: false. */
+      allow_api_keys?: boolean | null;
     };
     TrustedIssuer: {
       /** @description Generated unless given. It cannot be changed. */
@@ -3125,7 +3239,7 @@ export interface components {
       response_types: (
         'code' | 'token' | 'id_token' | 'id_token token' | 'code id_token' | 'code token' | 'code id_token token'
       )[];
-      /** @description The scopes that it may ask for, separated by spaces. They are also its default. */
+      /** @description The scopes that it may ask for, separated by spaces. They are also its default. A local scope is written identifier#name. */
       scope: string;
       /** @description Those of its scopes that every request gets. One that names none then gets only these. */
       default_scope: string;
@@ -3250,7 +3364,7 @@ export interface components {
       response_types?: (
         'code' | 'token' | 'id_token' | 'id_token token' | 'code id_token' | 'code token' | 'code id_token token'
       )[];
-      /** @description The scopes that it may ask for, separated by spaces. They are also its default. */
+      /** @description The scopes that it may ask for, separated by spaces. They are also its default. A local scope is written identifier#name. */
       scope?: string;
       /** @description Those of its scopes that every request gets. One that names none then gets only these. */
       default_scope?: string;
@@ -3371,7 +3485,7 @@ export interface components {
       response_types?:
         | ('code' | 'token' | 'id_token' | 'id_token token' | 'code id_token' | 'code token' | 'code id_token token')[]
         | null;
-      /** @description The scopes that it may ask for, separated by spaces. They are also its default. */
+      /** @description The scopes that it may ask for, separated by spaces. They are also its default. A local scope is written identifier#name. */
       scope?: string | null;
       /** @description Those of its scopes that every request gets. One that names none then gets only these. */
       default_scope?: string | null;
@@ -4668,6 +4782,26 @@ export interface components {
     ScimTargetTest: {
       ok: boolean;
       message: string;
+    };
+    SelfRegisteredClient: {
+      client_id: string;
+      /** @description As the app gave it. Nobody has checked it. */
+      client_name: string;
+      /** @description The host of its metadata document. Null where it came by /register. */
+      publisher: string | null;
+      /** @description Its name resembles the company’s, or that of one of its apps. */
+      imitates: boolean;
+      redirect_uris: string[];
+      grant_types: string[];
+      /** @enum {string} */
+      token_endpoint_auth_method: 'client_secret_basic' | 'client_secret_post' | 'private_key_jwt' | 'none';
+      /**
+       * @description It is unused until someone first authorizes it.
+       * @enum {string}
+       */
+      status: 'unused' | 'authorized' | 'blocked';
+      /** Format: date-time */
+      created_at: string;
     };
     Delivery: {
       /** @description The event’s id, which the receiver sees as webhook-id. */
@@ -9776,6 +9910,169 @@ export interface operations {
         };
         content: {
           'application/json': components['schemas']['ScimTargetTest'];
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  SelfRegisteredClients_list: {
+    parameters: {
+      query?: {
+        /** @description Default: 50. */
+        limit?: number;
+        /** @description The next_cursor of the page before. */
+        cursor?: string;
+        /** @description Finds names that start with this, ignoring case. */
+        q?: string;
+        status?: 'unused' | 'authorized' | 'blocked';
+      };
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description One page */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/json': {
+            items: components['schemas']['SelfRegisteredClient'][];
+            /** @description Null on the last page. Earlier pages may be short. */
+            next_cursor: string | null;
+          };
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  SelfRegisteredClients_read: {
+    parameters: {
+      query?: never;
+      header?: never;
+      path: {
+        client_id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description Found */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/json': components['schemas']['SelfRegisteredClient'];
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  SelfRegisteredClients_delete: {
+    parameters: {
+      query?: never;
+      header?: never;
+      path: {
+        client_id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description Done */
+      204: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content?: never;
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  SelfRegisteredClients_block: {
+    parameters: {
+      query?: never;
+      header?: never;
+      path: {
+        client_id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description Done */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/json': components['schemas']['SelfRegisteredClient'];
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  SelfRegisteredClients_unblock: {
+    parameters: {
+      query?: never;
+      header?: never;
+      path: {
+        client_id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description Done */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/json': components['schemas']['SelfRegisteredClient'];
         };
       };
       /** @description A problem */
