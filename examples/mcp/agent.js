@@ -59,6 +59,8 @@ export class Agent {
 class Memory {
   clientMetadata = AGENT_METADATA;
   redirectUrl = AGENT_METADATA.redirect_uris[0];
+  /** The client would warn of each refused refresh, which is what a withdrawal is meant to cause. */
+  sdkLogger = {};
 
   constructor(clientMetadataUrl, client) {
     this.clientMetadataUrl = clientMetadataUrl;
