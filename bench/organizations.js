@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { fill } from './organizations/fill.js';
 import { requestsTo } from './organizations/requests.js';
 import {
-  cpuMilliseconds,
+  cpuForEach,
   figure,
   printTable,
   readFlags,
@@ -46,15 +46,6 @@ await runBenchmark(async () => {
   rows.push(await memory('after the rounds'));
   printTable(rows);
 });
-
-/** The servers take turns request by request, so that whatever slows the machine slows both. */
-async function cpuForEach(servers, pair, duration) {
-  const before = servers.map(({ pid }) => cpuMilliseconds(pid));
-  let count = 0;
-  for (const until = performance.now() + duration * 1000; performance.now() < until; count++)
-    for (const at of count % 2 ? [1, 0] : [0, 1]) await pair[at](count);
-  return servers.map(({ pid }, at) => (cpuMilliseconds(pid) - before[at]) / count);
-}
 
 function row(name, [few, many]) {
   return [name, figure(few, 2), figure(many, 2), `${many < few ? '' : '+'}${figure(100 * (many / few - 1))}%`];

@@ -70,6 +70,7 @@ export function listsOf(size, landmarks) {
     admin('Invitations of an organization', '/organizations/customer/invitations', {}, 0),
     admin('Set-up links of an organization', '/organizations/customer/setup-links', {}, 0),
     admin('Access requests', '/access-requests', { status: 'pending' }, 0),
+    admin('Self-registered apps', '/self-registered-clients', { status: 'blocked' }, 0),
     admin('Organizations', '/organizations', {}),
     admin('Organizations of a person', `/users/${user}/organizations`, {}),
     admin('Events of an organization', '/events', { organization_id: 'customer' }, 1),

@@ -32,3 +32,12 @@ export function residentMegabytes(pid, { peak = false } = {}) {
 function ps(column, pid) {
   return execFileSync('ps', ['-o', `${column}=`, '-p', String(pid)], { encoding: 'utf8' }).trim();
 }
+
+/** The servers take turns request by request, so that whatever slows the machine slows both. */
+export async function cpuForEach(servers, pair, duration) {
+  const before = servers.map(({ pid }) => cpuMilliseconds(pid));
+  let count = 0;
+  for (const until = performance.now() + duration * 1000; performance.now() < until; count++)
+    for (const at of count % 2 ? [1, 0] : [0, 1]) await pair[at](count);
+  return servers.map(({ pid }, at) => (cpuMilliseconds(pid) - before[at]) / count);
+}

@@ -13,7 +13,7 @@ import { errorPage, recoveryPage } from './error-pages.js';
 import { toFailure, type Failure } from './failure.js';
 
 const PROTOCOL_ROUTES =
-  /^\/(token|introspect|revoke|jwks|userinfo|par|device_authorization|revocations|check|\.well-known)(\/|$)/;
+  /^\/(token|introspect|revoke|jwks|userinfo|par|device_authorization|register|revocations|check|\.well-known)(\/|$)/;
 const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'] as const;
 
 /** Answers every error in the form that the route's callers expect. */

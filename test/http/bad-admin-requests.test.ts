@@ -8,6 +8,7 @@ import { bearer } from '../support/fuzz/wire.js';
 import { routesOf } from '../support/routes.js';
 import { keyFiles } from '../support/saml-key-files.js';
 import { makeSigningKey, SamlProvider } from '../support/saml-provider.js';
+import { registerAgent } from '../support/self-registration.js';
 import { createSigner } from '../support/signer.js';
 
 const { server, mock, besiege, settle } = useTarget();
@@ -188,7 +189,8 @@ beforeAll(async () => {
   await server.create('/saml-apps', samlApp());
   await server.create('/roles', { name: 'clerk' });
   await server.create('/groups', { name: 'Staff' });
-  await server.createApi(['read'], { identifier: 'urn:ledger' });
+  await server.createApi(['read'], { identifier: 'urn:ledger', allow_self_registered_clients: true });
+  await registerAgent(server);
   const app = await server.createClient({ ...client(), client_id: 'app' });
   // A damaged target may name any host, and its sending would change the store between requests.
   server.app.get(TargetQueue).worker = async () => {};

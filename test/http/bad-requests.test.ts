@@ -15,6 +15,7 @@ import { useLogoutApps } from '../support/saml-logout-app.js';
 import { createSamlApp } from '../support/saml-app.js';
 import { makeSigningKey, SamlProvider } from '../support/saml-provider.js';
 import { connectScim, ENTERPRISE, GROUP, patchOf, refs, USER } from '../support/scim.js';
+import { AGENT, createOpenApi } from '../support/self-registration.js';
 import { browserThroughProvider, createOpenApp, newAddress, NEWCOMER } from '../support/sign-up.js';
 import { followSetupLink, GUIDED_ROUTES, makeSetupLink } from '../support/setup.js';
 import { JWT_BEARER } from '../support/signer.js';
@@ -53,6 +54,8 @@ beforeAll(async () => {
   mock.answers['/token'] = json(400, { error: 'invalid_grant' });
   const oidc = { issuer: mock.url, client_id: 'us', domains: ['corp.example'] };
   await server.create('/connections', { id: 'idp', type: 'oidc', name: 'IdP', secret: 's', oidc });
+  // With no host listed, no damaged client_id is ever fetched.
+  await createOpenApi(server, { self_registered_hosts: ['agent:'] });
   samlProvider = new SamlProvider(server, await makeSigningKey());
   await samlProvider.connect(
     { allow_unsolicited: true, metadata: samlProvider.metadata({ binding: 'POST' }) },
@@ -163,6 +166,7 @@ const PROTOCOL = {
     () => asSpa({ token: 'gkr_a.1.b.c' }),
   ],
   'POST /par': [[() => asApp(authorization(hints())), MANY], () => asSpa(authorization(SPA), proofFor('/par'))],
+  'POST /register': [() => ({ json: { ...AGENT, redirect_uris: ['agent:/cb'], scope: 'openid' } })],
   'POST /device_authorization': [() => asSpa({ scope: 'openid read', resource: 'urn:ledger' })],
   'GET /userinfo': [() => ({ headers: withToken() }), () => ({ headers: withBoundToken(`${server.url}/userinfo`) })],
   'POST /userinfo': [() => ({ form: { access_token: tokens.access_token } })],

@@ -50,11 +50,24 @@ export const trustedIssuers: NameSource = {
   find: async (q) => (await data(api.GET('/admin/v1/trusted-issuers', search(q)))).items.map(({ issuer }) => issuer),
 };
 
+/** As a client is registered for them: a local scope is written identifier#name. */
+export function fullScopeNames({ identifier, local_scopes, scopes = [] }: Partial<Schemas['ApiInput']>): string[] {
+  return scopes.map(({ name }) => (local_scopes ? `${identifier}#${name}` : name));
+}
+
+/** For an exchange rule, whose audience says which API is meant. */
+export const shortScopeNames: NameSource = {
+  key: 'short scopes',
+  find: async () => [
+    ...new Set([...IDENTITY_SCOPES, ...(await allApis()).flatMap(({ scopes }) => scopes.map(({ name }) => name))]),
+  ],
+};
+
 export const apiScopeNames: NameSource = {
   key: 'API scopes',
   async find() {
     const apis = (await allApis()).toSorted((a, b) => Number(a.built_in) - Number(b.built_in));
-    return apis.flatMap(({ scopes }) => scopes.flatMap(({ name }) => name ?? []));
+    return apis.flatMap(fullScopeNames);
   },
 };
 

@@ -2,8 +2,8 @@ import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { useNavigate, useParams } from 'react-router';
 import { api, data, tagged, type Schemas } from '../api/client';
-import { clientIds, roleNames } from '../api/names';
-import { choice, text } from '../form/controls';
+import { clientIds, fullScopeNames, groupNames, roleNames } from '../api/names';
+import { choice, flag, lines, text } from '../form/controls';
 import { names } from '../form/name-controls';
 import { field, type Section } from '../form/field';
 import { CreateForm, EditForm } from '../form/form';
@@ -44,7 +44,27 @@ const sections = (isNew: boolean): Section<Input>[] => [
   {
     title: 'Permissions',
     lead: 'What apps may ask for. A scope belongs to one API.',
-    fields: [field('scopes', 'Scopes', scopes)],
+    fields: [
+      field('scopes', 'Scopes', scopes),
+      field('local_scopes', 'Its scope names are its own', flag, {
+        help: 'Other APIs may then use the same names. An app is registered for such a scope as identifier#name.',
+      }),
+    ],
+  },
+  {
+    title: 'Agents and scripts',
+    fields: [
+      field('allow_self_registered_clients', 'Allow self-registered apps', flag, {
+        help: 'Any MCP client can then ask a person for access, with no set-up.',
+      }),
+      field('self_registered_groups', 'Only these groups may connect them', names(groupNames), {
+        help: 'With none, anyone of the company may.',
+      }),
+      field('self_registered_hosts', 'Only from these hosts', lines('app.example.com'), {
+        help: 'One a line: a host, *.example.com, localhost, or a scheme such as cursor:. With none, any will do.',
+      }),
+      field('allow_api_keys', 'Allow API keys', flag, { help: 'People can make keys for their own scripts.' }),
+    ],
   },
   {
     title: 'Tokens',
@@ -117,15 +137,25 @@ export function ApiScreen(): ReactNode {
   const impact = { of: { api_id: id } };
   const caution = (after: Partial<Input>, before: Partial<Input>): Question | undefined => {
     const lost = before.scopes?.filter(({ name }) => !after.scopes?.some((kept) => kept.name === name)) ?? [];
+    const switchesNames = Boolean(after.local_scopes) !== Boolean(before.local_scopes);
+    const closes = before.allow_self_registered_clients && !after.allow_self_registered_clients;
     const effects = [
       lost.length > 0 && `Every app loses ${lost.map(({ name }) => name).join(', ')}.`,
       after.identifier !== before.identifier && 'A service that checks for the old identifier will refuse new tokens.',
       (lost.length > 0 || after.identifier !== before.identifier) && 'The access tokens for it end within a second.',
+      switchesNames && 'Its access tokens end, and people are asked for their consent again.',
+      closes && 'Self-registered apps lose their access to it within a second.',
     ].filter(Boolean);
-    const scope = after.identifier === before.identifier ? lost.map(({ name }) => name).join(' ') : undefined;
-    return effects.length > 0
-      ? { title: 'Change this API?', verb: 'Save', impact: { of: { api_id: id, scope } }, children: effects.join(' ') }
-      : undefined;
+    const isOnlyScopes = after.identifier === before.identifier && !switchesNames;
+    if (isOnlyScopes && lost.length === 0)
+      return closes ? { title: 'Change this API?', verb: 'Save', children: effects.join(' ') } : undefined;
+    const scope = isOnlyScopes ? fullScopeNames({ ...before, scopes: lost }).join(' ') : undefined;
+    return {
+      title: 'Change this API?',
+      verb: 'Save',
+      impact: { of: { api_id: id, scope } },
+      children: effects.join(' '),
+    };
   };
   return (
     <RecordScreen query={query} kind="API" parent={APIS}>

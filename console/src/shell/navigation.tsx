@@ -46,6 +46,7 @@ for (const { navigation } of FOUND_SCREENS) if (navigation) (SECTIONS[navigation
 /** /users/1/sessions and /new/user both belong to /users. */
 function collectionOf(pathname: string): string {
   const [, first, second] = pathname.split('/');
+  if (first === 'self-registered-clients') return '/clients';
   if (first !== 'new') return `/${first}`;
   return second === 'app' ? '/clients' : `/${second}s`;
 }

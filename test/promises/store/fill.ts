@@ -10,6 +10,7 @@ import { FOREIGN_HASHES } from '../../support/foreign-hashes.js';
 import { GROUPS, PEOPLE, READER } from '../../support/openldap.js';
 import { createSamlApp, postedBy } from '../../support/saml-app.js';
 import { makeSigningKey, SamlProvider } from '../../support/saml-provider.js';
+import { createOpenApi, registerAgent } from '../../support/self-registration.js';
 import { makeSetupLink, setUpTo } from '../../support/setup.js';
 import { connectScim, refs } from '../../support/scim.js';
 import { createSigner, JWT_BEARER } from '../../support/signer.js';
@@ -42,6 +43,7 @@ export async function fill(server, surroundings) {
     samlApps,
     newcomers,
     accessRequests,
+    selfRegistered,
     people,
     organizations,
     sources,
@@ -66,6 +68,11 @@ async function actions(server, _, { places }) {
   await server.tokens(client, { grant_type: 'client_credentials' });
   expect((await server.admin.get(`/actions/${id}/stats`)).body.calls).toBe(1);
   return { action: { id, secret } };
+}
+
+async function selfRegistered(server) {
+  await createOpenApi(server, { identifier: 'https://mcp.example.com' });
+  await registerAgent(server);
 }
 
 /** One request is approved, and the end of its membership is planned for a notice. */

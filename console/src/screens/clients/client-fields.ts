@@ -1,5 +1,5 @@
 import type { Schemas } from '../../api/client';
-import { audiences, groupNames, roleNames, scopeNames, trustedIssuers } from '../../api/names';
+import { audiences, groupNames, roleNames, scopeNames, shortScopeNames, trustedIssuers } from '../../api/names';
 import { choice, choices, flag, json, lines, orDefault, text, whole } from '../../form/controls';
 import { name, names, spacedNames } from '../../form/name-controls';
 import { field, type Section } from '../../form/field';
@@ -66,7 +66,7 @@ const workloads = entries<Client['workload_identities'][number]>('workload', [
 const exchangeRules = entries<Client['token_exchange_rules'][number]>('exchange rule', [
   field('source', 'From a token for', name(audiences), { required, half }),
   field('target', 'To a token for', name(audiences), { required, half }),
-  field('scope', 'With these scopes at most', spacedNames(scopeNames), { required }),
+  field('scope', 'With these scopes at most', spacedNames(shortScopeNames), { required }),
   field('allow_bound_subject', 'Even if the token is bound to another’s DPoP key', flag),
 ]);
 

@@ -1,4 +1,6 @@
+import { Button } from '@mantine/core';
 import type { ReactNode } from 'react';
+import { Link } from 'react-router';
 import { api, data } from '../../api/client';
 import { Download } from '../../ui/download';
 import { path, words } from '../../ui/format';
@@ -28,6 +30,9 @@ export function ClientsScreen(): ReactNode {
       lead="The OAuth clients: every app, service and device that may ask for tokens."
       actions={
         <>
+          <Button component={Link} to="/self-registered-clients" variant="default">
+            Self-registered
+          </Button>
           <Download fileName="grantkeep.json" load={configuration}>
             Export
           </Download>
