@@ -76,6 +76,7 @@ export function listsOf(size, landmarks) {
     admin('Events of an organization', '/events', { organization_id: 'customer' }, 1),
     admin('Sessions of a person', `/users/${user}/sessions`, {}, 1),
     admin('Consents of a person', `/users/${user}/consents`, {}, 1),
+    admin('API keys of a person', `/users/${user}/api-keys`, {}, 0),
     admin('Factors of a person', `/users/${user}/factors`, {}, 0),
     admin('Identities of a person', `/users/${user}/identities`, {}, 0),
     admin('Memberships of a person', `/users/${user}/memberships`, {}),

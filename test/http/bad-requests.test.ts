@@ -1,5 +1,6 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { accessForms } from '../support/access-requests.js';
+import { keyForms } from '../support/api-keys.js';
 import { PASSWORD, unique } from '../support/api.js';
 import { AuthenticatorApp, enrolOn } from '../support/authenticator-app.js';
 import { ACCESS_TOKEN, exchangeOf, ruleFor, TOKEN_EXCHANGE } from '../support/exchange.js';
@@ -611,6 +612,10 @@ for (const [route, open] of Object.entries(ACCESS_FORMS)) {
   ACCESS[`POST ${route.replace(/:(\w+)/g, '{$1}')}`] = [[filledIn, FEW]];
 }
 Object.assign(PAGES, PORTAL, SETUP, ACCESS);
+
+PAGES['GET /account/api-keys'] = [[reloading('/account/api-keys'), FEW]];
+for (const [route, open] of Object.entries(keyForms(server)))
+  PAGES[`POST ${route}`] = [[() => open().then(({ page, action, changes }) => formOn(page, action, changes)), FEW]];
 
 test('every route but those of the admin API is in one of these tables', () => {
   const listed = Object.keys({ ...PROTOCOL, ...PAGES, ...SCIM }).map((route) => route.replace(/{\w+}/g, 'x'));

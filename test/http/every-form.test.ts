@@ -2,6 +2,7 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { DAY, HOUR, MINUTE } from '../../src/platform/clock.js';
 import { accessForms } from '../support/access-requests.js';
 import { unique } from '../support/api.js';
+import { keyForms } from '../support/api-keys.js';
 import { AuthenticatorApp, enrolOn, userWithApp } from '../support/authenticator-app.js';
 import { PUBLIC, signedInBrowser } from '../support/exchanges.js';
 import { createPasskey } from '../support/fuzz/signed.js';
@@ -155,6 +156,7 @@ const FORMS = {
     },
   },
   ...Object.fromEntries(Object.entries(accessForms(server)).map(([route, open]) => [route, { open }])),
+  ...Object.fromEntries(Object.entries(keyForms(server)).map(([route, open]) => [route, { open }])),
   '/account/withdraw': {
     async open() {
       const { user, page } = await inAccount('/account')();

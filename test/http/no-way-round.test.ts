@@ -1,5 +1,6 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { CALLBACK, PASSWORD } from '../support/api.js';
+import { CALLBACK, PASSWORD, unique } from '../support/api.js';
+import { keyForm, keyOn, KEYS, makeKey } from '../support/api-keys.js';
 import { exchangeOf, ruleFor, TOKEN_EXCHANGE } from '../support/exchange.js';
 import { Members } from '../../src/domain/organizations/members.js';
 import { changeOrganization, createManagedUser, createOrganization } from '../support/organizations.js';
@@ -221,6 +222,47 @@ describe.each(Object.entries(SAML_WAYS))('%s', (_way, prepare) => {
     const user = await server.createUser({ groups: ['staff'] });
     const finish = await prepare(app, user);
     expect((await raise(app, user)).status).toBe(200);
+    expect(await finish()).toBe(expected);
+  });
+});
+
+const KEY_WAYS = {
+  async 'making an API key'(api, user) {
+    const { page, changes } = await keyForm(server, user, api);
+    return async () => keyOn(await page.submit(KEYS, changes)) !== undefined;
+  },
+  async 'using an API key'(api, user) {
+    const headers = { authorization: `Bearer ${(await makeKey(server, user, api)).key}` };
+    return async () => {
+      const { status } = await server.fetch(`/check/${api.id}/-`, { headers });
+      expect([200, 401, 503]).toContain(status);
+      return status === 200;
+    };
+  },
+};
+
+/** A key has no app, so no app's settings bar it. */
+const KEY_BARS = [
+  ...BARS.filter(([name]) => !/allowed_groups|by the app/.test(name)),
+  ['does not serve someone external', patchUser({ external: true, groups: [] }), false],
+];
+
+describe.each(Object.entries(KEY_WAYS))('%s', (way, prepare) => {
+  let api;
+  beforeAll(async () => {
+    api = await server.createApi([way.replaceAll(' ', '-')], { allow_api_keys: true });
+  });
+
+  test.each(KEY_BARS)('%s', async (_, raise, expected) => {
+    const address = `${unique('keys')}@example.org`;
+    const user = await server.createUser({
+      username: address,
+      email: address,
+      email_verified: true,
+      groups: ['staff'],
+    });
+    const finish = await prepare(api, user);
+    expect((await raise(undefined, user)).status).toBe(200);
     expect(await finish()).toBe(expected);
   });
 });

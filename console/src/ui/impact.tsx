@@ -19,6 +19,7 @@ const NOUNS: Record<keyof Counts, [one: string, many?: string]> = {
   users_to_disable: ['account that will be disabled', 'accounts that will be disabled'],
   sessions: ['session'],
   authorizations: ['authorization'],
+  api_keys: ['API key'],
   groups: ['group'],
   clients: ['app'],
 };

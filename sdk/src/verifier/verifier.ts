@@ -34,8 +34,6 @@ interface Parts {
 }
 
 const MAX_TOKEN_LENGTH = 65_536;
-/** An access token or an API key. */
-const OPAQUE_PREFIX = /^gk[ap]_/;
 const OPAQUE_TOKEN = /^gk[ap]_[\w.~+/=-]{1,512}$/;
 
 /** Made by `createVerifier`. In Nest, the class is also the injection token. */
@@ -55,7 +53,7 @@ export class Verifier {
     if (!isText(token) || token.length > MAX_TOKEN_LENGTH) throw new VerificationError('malformed');
     if (token.startsWith('gkr_')) throw new VerificationError('wrong_type');
 
-    const opaque = OPAQUE_PREFIX.test(token);
+    const opaque = token.startsWith('gka_') || token.startsWith('gkp_');
     const claims = await (opaque ? this.introspect(token) : jwts.check(token));
     if (!opaque && policy.whenStale === 'refuse' && this.isStale()) throw new StaleRevocationListError(feed.lastError);
 

@@ -84,6 +84,11 @@ export class AccessPolicy {
     return judgement(extend(question.person, { groupsGeneration: earlier.groupsGeneration }), access, denial);
   }
 
+  /** For what is judged too often to ask the plug-ins each time. It admits nobody: only `judge` does. */
+  async denialByOurRules(question: AccessQuestion): Promise<Denial | undefined> {
+    return (await this.byOurRules(question)).denial;
+  }
+
   /** Those that the person could open from their session, if need be after a further step. */
   async usable<App extends Application>(
     person: Person,

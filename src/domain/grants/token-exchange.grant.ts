@@ -12,7 +12,7 @@ import { servesOrganization } from '../clients/admission.js';
 import { TOKEN_EXCHANGE } from '../clients/client-input.js';
 import type { AuthenticatedClient } from '../clients/client.js';
 import { Clients } from '../clients/clients.js';
-import { authorizationIdOf, organizationOf, type AccessClaims } from '../tokens/access-claims.js';
+import { authorizationIdOf, isKey, organizationOf, type AccessClaims } from '../tokens/access-claims.js';
 import { AccessTokens, MAX_TOKEN_LENGTH, type TokenResponse } from '../tokens/access-tokens.js';
 import { Authorizations } from '../tokens/authorizations.js';
 import type { Holder } from '../tokens/token-dependencies.js';
@@ -86,8 +86,10 @@ export class TokenExchangeGrant implements Grant {
 
   private async subjectOf(token: string): Promise<AccessClaims> {
     const inspection = await this.accessTokens.inspect(token);
-    if (inspection.active) return inspection.claims;
-    throw unacceptable(NOT_LIVE, inspection.reason);
+    if (!inspection.active) throw unacceptable(NOT_LIVE, inspection.reason);
+    if (isKey(inspection.claims))
+      throw unacceptable('An API key is for one API, and cannot be exchanged.', 'api_key_exchanged');
+    return inspection.claims;
   }
 
   private async personOf(subject: AccessClaims, client: AuthenticatedClient): Promise<Subject> {

@@ -173,6 +173,10 @@ export const ADVICE: ReadonlyMap<string, [explanation: string, fix: string]> = n
     ],
     token_expired: ['The access token had expired.', NEW_TOKEN],
     token_revoked: ['The access token, or the grant behind it, had been revoked.', NEW_TOKEN],
+    api_key_exchanged: [
+      'The subject token was an API key, which is for one API alone.',
+      'Call the next API with a token of the service’s own.',
+    ],
     token_of_another_issuer: ['The token was issued before GRANTKEEP_ISSUER changed.', NEW_TOKEN],
     client_revoked: ['All of the client’s tokens were revoked after this one was issued.', NEW_TOKEN],
     api_deleted: ['The token’s API has been deleted, or has a new identifier.', NEW_TOKEN],

@@ -14,6 +14,7 @@ import { Sessions } from '../sessions/sessions.js';
 import { clientUseId } from '../tokens/access-tokens.js';
 import { AuthorizationCounts } from '../tokens/authorization-counts.js';
 import { Authorizations } from '../tokens/authorizations.js';
+import { KeyKinds } from '../tokens/key-kinds.js';
 import { Groups } from '../users/groups.js';
 import { Roles } from '../users/roles.js';
 import { UserCounts } from '../users/user-counts.js';
@@ -23,6 +24,8 @@ const SIGN_IN_GRANTS: string[] = ['authorization_code', 'implicit', 'password', 
 
 /** Only the counts that mean something for the thing in question. */
 export type Impact = Partial<Record<'users' | 'sessions' | 'authorizations' | 'clients' | 'groups', number>> & {
+  /** Left out where there are none. */
+  api_keys?: number;
   managed_users?: number;
   users_to_disable?: number;
   at_least?: true;
@@ -46,6 +49,7 @@ export class Impacts {
     private readonly sessions: Sessions,
     private readonly authorizations: Authorizations,
     private readonly authorizationCounts: AuthorizationCounts,
+    private readonly keyKinds: KeyKinds,
     private readonly usage: Usage,
   ) {}
 
@@ -54,7 +58,13 @@ export class Impacts {
     const held = await this.authorizations.live({ user_id, ...(client_id && { client_id }) });
     if (client_id) return { authorizations: held.length };
     const clients = new Set(held.map((authorization) => authorization.client_id)).size;
-    return { authorizations: held.length, clients, sessions: (await this.sessions.activeOf(user_id)).length };
+    const sessions = (await this.sessions.activeOf(user_id)).length;
+    return {
+      authorizations: held.length,
+      clients,
+      sessions,
+      api_keys: (await this.keyKinds.count({ user_id })) || undefined,
+    };
   }
 
   async ofClient(clientId: string): Promise<Impact> {
@@ -99,7 +109,10 @@ export class Impacts {
     const api = found((await this.apis.catalog()).withId(id), 'API');
     const lost = fullScopeNamesOf({ ...api, scopes: api.scopes.filter(({ name }) => only?.includes(name) ?? true) });
     const clients = await this.clients.withSetting('scope');
-    return { clients: clients.filter((client) => lost.some((name) => client.scopes.includes(name))).length };
+    return {
+      clients: clients.filter((client) => lost.some((name) => client.scopes.includes(name))).length,
+      api_keys: only ? undefined : (await this.keyKinds.count({ api_id: id })) || undefined,
+    };
   }
 }
 

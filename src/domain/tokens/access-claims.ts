@@ -41,9 +41,22 @@ export function actorsOf({ act }: { act?: Actor }): string[] {
   return act ? [act.sub, ...actorsOf(act)] : [];
 }
 
+/** In the `rev` of a key, where a token has its client's generation. No claim mapping can reach that. */
+export const NO_CLIENT = 'no-client';
+
+/** See `KeyKind`. Its `client_id` names no client. */
+export function isKey(claims: AccessClaims): boolean {
+  return claims.rev[1] === NO_CLIENT;
+}
+
 /** Nothing for a token that a client got for itself. */
+export function userIdOf(claims: AccessClaims): string | undefined {
+  return claims.auth_time === undefined ? undefined : claims.sub;
+}
+
+/** Nothing for a token that a client got for itself, or for a key. */
 export function authorizationIdOf(claims: AccessClaims): string | undefined {
-  return claims.auth_time === undefined ? undefined : claims.rev.at(-1);
+  return claims.auth_time === undefined || isKey(claims) ? undefined : claims.rev.at(-1);
 }
 
 export function tokenTypeOf(claims: AccessClaims): 'Bearer' | 'DPoP' {

@@ -13,8 +13,9 @@ import { withAdded } from '../claims/claim-sources.js';
 import type { Client } from '../clients/client.js';
 import { Clients } from '../clients/clients.js';
 import { KeyRing } from '../keys/key-ring.js';
-import { audiencesOf, authorizationIdOf, tokenTypeOf, type AccessClaims } from './access-claims.js';
+import { audiencesOf, tokenTypeOf, userIdOf, type AccessClaims } from './access-claims.js';
 import type { Audience } from './audience.js';
+import { KeyKinds, type Inspection } from './key-kinds.js';
 import { RevocationList } from './revocation-list.js';
 import { TokenDependencies, type TokenFacts } from './token-dependencies.js';
 import { assertIntrospectable, MAX_TOKEN_LENGTH, presentable } from './token-size.js';
@@ -46,8 +47,6 @@ export interface TokenResponse {
   issued_token_type?: string;
 }
 
-export type Inspection = { active: true; claims: AccessClaims } | { active: false; reason: string };
-
 @Injectable()
 export class AccessTokens {
   private readonly opaque = this.database.table(OpaqueToken);
@@ -55,6 +54,7 @@ export class AccessTokens {
   constructor(
     private readonly database: Database,
     private readonly keys: KeyRing,
+    private readonly keyKinds: KeyKinds,
     private readonly revocations: RevocationList,
     private readonly dependencies: TokenDependencies,
     private readonly clients: Clients,
@@ -103,6 +103,8 @@ export class AccessTokens {
   }
 
   async inspect(token: string): Promise<Inspection> {
+    const kind = this.keyKinds.of(token);
+    if (kind) return kind.inspect(token);
     const claims = await this.decode(token);
     const reason = claims ? await this.whyDead(claims) : 'token_unknown';
     return claims && reason === undefined ? { active: true, claims } : { active: false, reason: reason! };
@@ -138,10 +140,6 @@ export class AccessTokens {
     if (!client?.enabled || client.generation !== claims.rev[1]) return 'client_revoked';
     return (await this.revocations.holdsAny(claims.rev)) ? 'token_revoked' : undefined;
   }
-}
-
-function userIdOf(claims: AccessClaims): string | undefined {
-  return authorizationIdOf(claims) && claims.sub;
 }
 
 const useIds = new WeakMap<Client, string>();

@@ -6,7 +6,7 @@ import { Apis } from '../apis/apis.js';
 import { invalidClient } from '../clients/client-authentication.js';
 import type { AuthenticatedClient } from '../clients/client.js';
 import { Members } from '../organizations/members.js';
-import { audiencesOf, tokenTypeOf } from './access-claims.js';
+import { audiencesOf, isKey, tokenTypeOf } from './access-claims.js';
 import { AccessTokens } from './access-tokens.js';
 import { Authorizations } from './authorizations.js';
 import { RefreshTokens, type RefreshToken } from './refresh-tokens.js';
@@ -47,9 +47,8 @@ export class Introspection {
     const listed = audiencesOf(claims).some((aud) =>
       catalog.withIdentifier(aud)?.introspection_clients.includes(client_id),
     );
-    return (listed && !selfRegistered) || claims.client_id === client_id
-      ? extend(claims, { token_type: tokenTypeOf(claims) })
-      : undefined;
+    const isOwn = claims.client_id === client_id && !isKey(claims);
+    return listed || isOwn ? extend(claims, { token_type: tokenTypeOf(claims) }) : undefined;
   }
 
   /** Only its own client is told, and with no `aud`, so that no API can take it for an access token. */

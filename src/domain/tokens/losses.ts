@@ -9,6 +9,7 @@ import { MemberRevoked, OrganizationRevoked } from '../organizations/organizatio
 import { EntitlementGenerations } from '../users/entitlement-generations.js';
 import { GroupDeleted, GroupUpdated, MembershipGiven, RoleDeleted, UserUpdated } from '../users/user-events.js';
 import { Authorizations } from './authorizations.js';
+import { KeyKinds } from './key-kinds.js';
 import { RevocationList } from './revocation-list.js';
 
 /** Ends the access tokens that may have stood on what has been taken away, and leaves their refresh tokens. */
@@ -19,6 +20,7 @@ export class Losses implements OnModuleInit {
     private readonly generations: EntitlementGenerations,
     private readonly authorizations: Authorizations,
     private readonly revocations: RevocationList,
+    private readonly keyKinds: KeyKinds,
     private readonly clients: Clients,
     private readonly clock: Clock,
   ) {}
@@ -46,8 +48,10 @@ export class Losses implements OnModuleInit {
   }
 
   private async ofPerson(user_id: string): Promise<void> {
-    const until = await this.lastTokenOf({ user_id });
-    // A token needs an authorization, and none can be made while their row is held.
+    // A key is judged at each use, so the list need only reach the connections that are open now.
+    const ofKeys = (await this.keyKinds.count({ user_id })) > 0 ? this.clock.now() : 0;
+    const until = Math.max(ofKeys, await this.lastTokenOf({ user_id }));
+    // A token needs an authorization, and neither that nor a key can be made while their row is held.
     if (until > 0) await this.revocations.add([{ id: await this.generations.renewPerson(user_id), until }]);
   }
 

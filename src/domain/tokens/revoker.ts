@@ -9,6 +9,7 @@ import { Users } from '../users/users.js';
 import { authorizationIdOf, type AccessClaims } from './access-claims.js';
 import { AccessTokens } from './access-tokens.js';
 import { Authorizations } from './authorizations.js';
+import { KeyKinds } from './key-kinds.js';
 import { RefreshTokens } from './refresh-tokens.js';
 import { RevocationList } from './revocation-list.js';
 import { TokenRevoked } from './token-events.js';
@@ -22,6 +23,7 @@ export class Revoker {
   constructor(
     private readonly database: Database,
     private readonly accessTokens: AccessTokens,
+    private readonly keyKinds: KeyKinds,
     private readonly refreshTokens: RefreshTokens,
     private readonly authorizations: Authorizations,
     private readonly revocations: RevocationList,
@@ -39,6 +41,13 @@ export class Revoker {
       assertOwn(caller, authorization);
       // §2.1: the access tokens of the same grant go with it.
       return (await this.authorizations.end({ id: authorization.id }, reason)) > 0;
+    }
+    const kind = this.keyKinds.of(token);
+    if (kind) {
+      const key = await kind.find(token);
+      if (!key) return false;
+      assertOwn(caller, { client_id: null });
+      return key.revoke(reason);
     }
     const inspection = await this.accessTokens.inspect(token);
     if (!inspection.active) return false;
@@ -75,9 +84,13 @@ export class Revoker {
 }
 
 /** §2.1. */
-function assertOwn(caller: AuthenticatedClient | undefined, { client_id }: { client_id: string }): void {
+function assertOwn(caller: AuthenticatedClient | undefined, { client_id }: { client_id: string | null }): void {
   if (caller && caller.client_id !== client_id) {
-    throw new OAuthError('invalid_grant', 'The token was issued to another client.', {
+    const description =
+      client_id === null
+        ? 'An API key is issued to no client. Its owner or an admin can revoke it.'
+        : 'The token was issued to another client.';
+    throw new OAuthError('invalid_grant', description, {
       reason: 'token_of_another_client',
     });
   }

@@ -20,6 +20,7 @@ import { ConnectedApps } from './connected-apps.js';
 import { Dpop } from './dpop.js';
 import { IdTokens } from './id-tokens.js';
 import { Introspection } from './introspection.js';
+import { KeyKinds } from './key-kinds.js';
 import { Losses } from './losses.js';
 import { NarrowedAdmission } from './narrowed-admission.js';
 import { RefreshTokens } from './refresh-tokens.js';
@@ -34,6 +35,7 @@ const services = [
   Authorizations,
   ConnectedApps,
   AccessTokens,
+  KeyKinds,
   RefreshTokens,
   AuthorizationCounts,
   IdTokens,

@@ -12,6 +12,7 @@ import { LastAdmin } from './last-admin.js';
 import { MembershipEnds } from './membership-ends.js';
 import { PeopleFilters } from './people-filters.js';
 import { PeopleSearch } from './people-search.js';
+import { PersonMail } from './person-mail.js';
 import { PersonalDataSources } from './personal-data-sources.js';
 import { References } from './references.js';
 import { Role, UserRole } from './role.entity.js';
@@ -24,6 +25,7 @@ import { Users } from './users.js';
 import { WordIndex } from './word-index.js';
 
 const services = [
+  PersonMail,
   PersonalDataSources,
   Users,
   Groups,

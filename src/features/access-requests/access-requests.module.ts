@@ -9,7 +9,6 @@ import { UsersModule } from '../../domain/users/users.module.js';
 import { AccountModule } from '../../http/account/account.module.js';
 import { PagesModule } from '../../http/pages/pages.module.js';
 import { SignInModule } from '../../http/sign-in/sign-in.module.js';
-import { AccessMail } from './access-mail.js';
 import { AccessRequestsController } from './admin/access-requests.controller.js';
 import { OwnerlessGroups } from './admin/ownerless-groups.js';
 import { EndMails } from './notices/end-mails.js';
@@ -51,7 +50,6 @@ import { RequestMails } from './requests/request-mails.js';
     Deciders,
     OwnedMembers,
     OwnerlessGroups,
-    AccessMail,
     EndNotices,
     EndingPlaces,
     EndMails,

@@ -36,16 +36,17 @@ interface AccountProps {
   tab: Tab;
   person: Person;
   error?: string;
+  script?: Parameters<typeof Document>[0]['script'];
   children: ComponentChildren;
 }
 
-export function AccountLayout({ tab, person, error, children }: AccountProps): JSX.Element {
+export function AccountLayout({ tab, person, error, script, children }: AccountProps): JSX.Element {
   const visit = useVisit();
   const { t } = visit;
   const outcome = Object.entries(OUTCOMES).find(([name]) => name === visit.field('done'))?.[1];
   const signOut = <ActionButton action="/logout/confirm" label={t('Sign out')} />;
   return (
-    <Document title={t(TABS[tab])} wide corner={signOut}>
+    <Document title={t(TABS[tab])} wide corner={signOut} script={script}>
       <div class="titled">
         <Avatar name={fullName(person) ?? person.username} person />
         <div>

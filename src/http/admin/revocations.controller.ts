@@ -16,11 +16,11 @@ class Targets {
   @OptionalField(text(64)) authorization_id?: string;
   @OptionalField(text(200), 'Alone: all of the client’s tokens. With user_id: those for that person.')
   client_id?: string;
-  @OptionalField(text(64), 'Alone: all of the person’s tokens and sessions.') user_id?: string;
+  @OptionalField(text(64), 'Alone: all of the person’s tokens, API keys and sessions.') user_id?: string;
 }
 
 class RevocationInput extends Targets {
-  @OptionalField(writeOnly(text(MAX_TOKEN_LENGTH)), 'An access token, or a refresh token and its family.')
+  @OptionalField(writeOnly(text(MAX_TOKEN_LENGTH)), 'An access token, an API key, or a refresh token and its family.')
   token?: string;
 
   static [PARSE](body: unknown): RevocationInput {

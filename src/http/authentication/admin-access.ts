@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Apis } from '../../domain/apis/apis.js';
 import { ADMIN_API_ID, type AdminScope } from '../../domain/apis/built-in.js';
 import { Clients } from '../../domain/clients/clients.js';
-import { authorizationIdOf, scopesOf, type AccessClaims } from '../../domain/tokens/access-claims.js';
+import { authorizationIdOf, isKey, scopesOf, type AccessClaims } from '../../domain/tokens/access-claims.js';
 import { actAsHelpDesk } from '../../domain/users/help-desk.js';
 import { Users } from '../../domain/users/users.js';
 import { assertScope, invalidToken } from './bearer.js';
@@ -18,7 +18,7 @@ export class AdminAccess {
 
   async assert(claims: AccessClaims, accepted: AdminScope[]): Promise<void> {
     const catalog = await this.apis.catalog();
-    if (claims.aud !== catalog.withId(ADMIN_API_ID)?.identifier) throw invalidToken('audience_wrong');
+    if (isKey(claims) || claims.aud !== catalog.withId(ADMIN_API_ID)?.identifier) throw invalidToken('audience_wrong');
     assertScope(claims, accepted);
     const holder = await (authorizationIdOf(claims) ? this.users.find(claims.sub) : this.clients.find(claims.sub));
     const relied = accepted.filter((scope) => scopesOf(claims).includes(scope));

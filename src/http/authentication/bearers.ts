@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { Clients } from '../../domain/clients/clients.js';
-import { authorizationIdOf, tokenTypeOf, type AccessClaims } from '../../domain/tokens/access-claims.js';
+import { tokenTypeOf, userIdOf, type AccessClaims } from '../../domain/tokens/access-claims.js';
 import { AccessTokens } from '../../domain/tokens/access-tokens.js';
 import { Dpop, type ProvenRequest } from '../../domain/tokens/dpop.js';
 import { Issuer } from '../../platform/config/issuer.js';
@@ -26,7 +26,7 @@ export class Bearers {
     const inspection = await this.accessTokens.inspect(token);
     if (!inspection.active) throw invalidToken(inspection.reason, scheme);
     const { claims } = inspection;
-    actAs({ client_id: claims.client_id, user_id: authorizationIdOf(claims) && claims.sub });
+    actAs({ client_id: claims.client_id, user_id: userIdOf(claims) });
     // RFC 9449 §7.2.
     const type = tokenTypeOf(claims);
     if (scheme !== type) {

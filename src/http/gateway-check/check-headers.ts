@@ -1,10 +1,4 @@
-import {
-  actorsOf,
-  authorizationIdOf,
-  organizationOf,
-  scopesOf,
-  type AccessClaims,
-} from '../../domain/tokens/access-claims.js';
+import { actorsOf, organizationOf, scopesOf, userIdOf, type AccessClaims } from '../../domain/tokens/access-claims.js';
 import type { Person } from '../../domain/users/person.js';
 
 /** Every header is always there, so that the gateway overwrites whichever of them the caller sent. */
@@ -13,7 +7,7 @@ export function identityHeaders(claims: AccessClaims, person: Person | undefined
   const organization = organizationOf(claims);
   return {
     'x-auth-subject': encode(claims.sub),
-    'x-auth-subject-type': authorizationIdOf(claims) ? 'user' : 'client',
+    'x-auth-subject-type': userIdOf(claims) ? 'user' : 'client',
     'x-auth-client-id': encode(claims.client_id),
     'x-auth-scope': scopes.map(encode).join(' '),
     'x-auth-username': encode(scopes.includes('profile') ? person?.username : ''),

@@ -2,13 +2,7 @@ import { All, Controller, HttpCode, Req, Res } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Apis } from '../../domain/apis/apis.js';
 import { scopeWithin } from '../../domain/apis/local-scopes.js';
-import {
-  audiencesOf,
-  authorizationIdOf,
-  scopesOf,
-  tokenTypeOf,
-  type AccessClaims,
-} from '../../domain/tokens/access-claims.js';
+import { audiencesOf, scopesOf, tokenTypeOf, userIdOf, type AccessClaims } from '../../domain/tokens/access-claims.js';
 import type { Person } from '../../domain/users/person.js';
 import { Users } from '../../domain/users/users.js';
 import { OAuthError } from '../../platform/oauth-error.js';
@@ -59,7 +53,7 @@ export class CheckController {
   }
 
   private async personIfNeeded(claims: AccessClaims): Promise<Person | undefined> {
-    const needed = authorizationIdOf(claims) && scopesOf(claims).some((one) => one === 'profile' || one === 'email');
+    const needed = userIdOf(claims) && scopesOf(claims).some((one) => one === 'profile' || one === 'email');
     return needed ? this.users.find(claims.sub) : undefined;
   }
 }

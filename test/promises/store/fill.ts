@@ -2,6 +2,7 @@ import { expect, vi } from 'vitest';
 import { ImportedNameIds } from '../../../src/features/saml-idp/records/imported-name-ids.js';
 import { Jobs } from '../../../src/platform/jobs.js';
 import { ADMIN_SECRET, CALLBACK, PASSWORD } from '../../support/api.js';
+import { makeKey } from '../../support/api-keys.js';
 import { enrolOn } from '../../support/authenticator-app.js';
 import { userNamed } from '../../support/commands.js';
 import { TOKEN_EXCHANGE, exchangeOf, ruleFor } from '../../support/exchange.js';
@@ -43,7 +44,7 @@ export async function fill(server, surroundings) {
     samlApps,
     newcomers,
     accessRequests,
-    selfRegistered,
+    apiKeys,
     people,
     organizations,
     sources,
@@ -70,9 +71,12 @@ async function actions(server, _, { places }) {
   return { action: { id, secret } };
 }
 
-async function selfRegistered(server) {
-  await createOpenApi(server, { identifier: 'https://mcp.example.com' });
-  await registerAgent(server);
+async function apiKeys(server) {
+  const api = await server.createApi(['scripts:run'], {
+    identifier: 'https://scripts.example.com',
+    allow_api_keys: true,
+  });
+  await makeKey(server, await server.createUser({ username: 'scripter' }), api);
 }
 
 /** One request is approved, and the end of its membership is planned for a notice. */

@@ -13,7 +13,7 @@ const pasted: Control<string> = { ...block(undefined, 5), secret: true, toValue:
 const SECTIONS: Section<Schemas['RevocationInput']>[] = [
   {
     title: 'The leaked token',
-    lead: 'An access token ends alone. A refresh token ends with its authorization, and every token that came of it.',
+    lead: 'An access token or an API key ends alone. A refresh token ends with its authorization, and every token that came of it.',
     fields: [field('token', 'Token', pasted, { required: true })],
   },
 ];

@@ -15,6 +15,7 @@ import { AccessOfPerson } from '../access/report';
 import { Events } from '../audit/events';
 import { Refusals } from '../refusals/refusals';
 import { byWhom } from './actors';
+import { ApiKeys } from './api-keys';
 import { Consents } from './consents';
 import { Factors } from './factors';
 import { Memberships } from './memberships';
@@ -69,7 +70,14 @@ function PersonScreen({ etag, ...person }: Person & { etag: string | undefined }
         organizations,
         sessions,
         ['access', 'Access', <AccessOfPerson id={id} />],
-        ['apps', 'Apps', <Authorizations user_id={id} />],
+        [
+          'apps',
+          'Apps',
+          <>
+            <Authorizations user_id={id} />
+            <ApiKeys user={user} />
+          </>,
+        ],
         ['consents', 'Consents', <Consents user={user} />],
         ['factors', 'Factors', <Factors {...person} />],
         sources,
@@ -118,8 +126,8 @@ function EndAllAccess({ user: { id, username } }: { user: Schemas['User'] }): Re
       impact={{ of: { user_id: id } }}
       run={() => data(api.POST('/admin/v1/revocations', { body: { user_id: id } }))}
     >
-      They are signed out everywhere, and every token of theirs stops working. They can sign in again unless the account
-      is disabled. {own && <b>This is your own account, so you leave the console too.</b>}
+      They are signed out everywhere, and every token and API key of theirs stops working. They can sign in again unless
+      the account is disabled. {own && <b>This is your own account, so you leave the console too.</b>}
     </Confirm>
   );
 }

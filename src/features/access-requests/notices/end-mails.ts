@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { fullName, type Person } from '../../../domain/users/person.js';
 import type { Translate } from '../../../platform/i18n/translator.js';
-import { AccessMail, inUtc } from '../access-mail.js';
+import { PersonMail, inUtc } from '../../../domain/users/person-mail.js';
 import { nameAndUsername } from '../rules.js';
 import type { PlaceKind } from './end-notice.entity.js';
 import type { EndingPlace } from './ending-places.js';
@@ -13,7 +13,7 @@ export interface EndingMember {
 
 @Injectable()
 export class EndMails {
-  constructor(private readonly mail: AccessMail) {}
+  constructor(private readonly mail: PersonMail) {}
 
   tellMember({ person, ends_at }: EndingMember, place: EndingPlace): Promise<void> {
     const route = place.askAt(person);

@@ -3,17 +3,16 @@ import { LessThanOrEqual } from 'typeorm';
 import type { Person } from '../../../domain/users/person.js';
 import { UserDeleted } from '../../../domain/users/user-events.js';
 import { Users } from '../../../domain/users/users.js';
-import { Clock, DAY, MINUTE, SECOND, toRfc3339 } from '../../../platform/clock.js';
+import { Clock, SECOND, toRfc3339 } from '../../../platform/clock.js';
 import { Database } from '../../../platform/database/database.js';
 import { Events } from '../../../platform/events/events.js';
 import { Jobs } from '../../../platform/jobs.js';
+import { NOTICE_HORIZON, noticeTime } from '../../../platform/mail/lead-time.js';
 import { MembershipEnding } from '../access-events.js';
 import { EndMails } from './end-mails.js';
 import { EndNotice, type PlaceKind } from './end-notice.entity.js';
 import { EndingPlaces } from './ending-places.js';
 
-/** A notice comes when a quarter of the time is left, within these bounds. */
-const LEAD = { share: 1 / 4, least: 5 * MINUTE, most: 7 * DAY };
 const PLANS_PER_READ = 500;
 const NOTICES_PER_COMMIT = 25;
 const ENDS_PER_MAIL = 5000;
@@ -68,12 +67,12 @@ export class EndNotices implements OnModuleInit {
        WHERE m.expires_at > ? AND m.expires_at <= ? AND NOT EXISTS (SELECT 1 FROM end_notices n
          WHERE n.user_id = m.user_id AND n.kind = ? AND n.place_id = m.${place} AND n.ends_at = m.expires_at)
        ORDER BY m.expires_at LIMIT ${PLANS_PER_READ}`,
-      [now, now + LEAD.most / LEAD.share, kind],
+      [now, now + NOTICE_HORIZON, kind],
     );
     if (unplanned.length === 0) return false;
     await this.database.transaction(async () => {
       for (const { user_id, place_id, ends_at } of unplanned) {
-        const due_at = ends_at - Math.max(LEAD.least, Math.round((ends_at - now) * LEAD.share));
+        const due_at = noticeTime(ends_at, now);
         await this.rows.insertIfAbsent({
           user_id,
           kind,

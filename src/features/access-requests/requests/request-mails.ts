@@ -7,7 +7,7 @@ import { duration } from '../../../http/pages/times.js';
 import { HOUR } from '../../../platform/clock.js';
 import { Throttled } from '../../../platform/errors.js';
 import { phrase, type Translate } from '../../../platform/i18n/translator.js';
-import { AccessMail, inUtc } from '../access-mail.js';
+import { PersonMail, inUtc } from '../../../domain/users/person-mail.js';
 import { Deciders } from '../owners/deciders.js';
 import { requestRoute } from '../routes.js';
 import { nameAndUsername } from '../rules.js';
@@ -25,7 +25,7 @@ const SUBJECTS: Partial<Record<RequestStatus, string>> = {
 @Injectable()
 export class RequestMails {
   constructor(
-    private readonly mail: AccessMail,
+    private readonly mail: PersonMail,
     private readonly deciders: Deciders,
     private readonly throttle: Throttle,
   ) {}

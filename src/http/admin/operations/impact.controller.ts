@@ -25,6 +25,7 @@ class ImpactQuery {
     'users_to_disable',
     'sessions',
     'authorizations',
+    'api_keys',
     'clients',
     'groups',
     'at_least',
@@ -37,6 +38,7 @@ class ImpactView {
   @OutputField(count, 'Those of them whom deleting it would disable, since they are in no other.')
   users_to_disable?: number;
   @OutputField(count) sessions?: number;
+  @OutputField(count, 'Of the person, or for the API, if there are any.') api_keys?: number;
   @OutputField(count, 'A client’s own tokens are not stored, and so not counted.') authorizations?: number;
   @OutputField(count, 'Clients that the person uses, the group guards, or that hold the role or a scope of the API.')
   clients?: number;

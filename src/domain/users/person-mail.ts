@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { hasVouchedEmail } from '../../domain/users/person.js';
-import type { User } from '../../domain/users/user.entity.js';
+import { hasVouchedEmail } from './person.js';
+import type { User } from './user.entity.js';
 import { Issuer } from '../../platform/config/issuer.js';
 import { Translations } from '../../platform/i18n/translations.js';
 import type { Translate } from '../../platform/i18n/translator.js';
@@ -11,7 +11,7 @@ type Letter = Pick<Mail, 'subject' | 'paragraphs' | 'closing'> & { label: string
 
 /** Writes to a person in their own language, if someone has vouched for their address. */
 @Injectable()
-export class AccessMail {
+export class PersonMail {
   constructor(
     private readonly mailer: Mailer,
     private readonly translations: Translations,
