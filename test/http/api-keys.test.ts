@@ -1,6 +1,8 @@
 import { createHash } from 'node:crypto';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { RecoveryModule } from '../../src/domain/recovery/recovery.module.js';
 import { TotalRevocation } from '../../src/domain/recovery/total-revocation.js';
+import { PersonalDataSources } from '../../src/domain/users/personal-data-sources.js';
 import { DAY, HOUR, MINUTE } from '../../src/platform/clock.js';
 import { keyForm, keyOn, KEYS, makeKey } from '../support/api-keys.js';
 import { PASSWORD, unique } from '../support/api.js';
@@ -13,6 +15,7 @@ import { statementsOf } from '../support/statements.js';
 const { server, mailsTo, mailTo } = useServerWithMail();
 const barred = new Set();
 server.modules = [
+  RecoveryModule,
   pluginWith((extensions) =>
     extensions.addAccessRule({
       name: 'barred',
@@ -63,6 +66,7 @@ describe('making a key', () => {
     const rows = await server.database.select('SELECT * FROM api_keys');
     expect(JSON.stringify([page.html, mails, events, rows])).not.toContain(key.slice(4, 40));
     expect(await keysOf(user)).toMatchObject([{ name: 'Nightly', resource: api.identifier, scope: 'read write' }]);
+    expect(await server.app.get(PersonalDataSources).of(user.id)).toMatchObject({ api_keys: [{ name: 'Nightly' }] });
     expect((await agent.open('/account')).text).toContain('Your keys (1)');
   });
 

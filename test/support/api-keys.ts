@@ -3,7 +3,7 @@ import { signedInBrowser } from './exchanges.js';
 
 export const KEYS = '/account/api-keys';
 
-export const keyOn = (page) => /gkp_\w+/.exec(page.text)?.[0];
+export const keyOn = (page) => page.dom.querySelector('.copyable code')?.text;
 
 /** The person's page of keys, and what its form needs for a key to `api`. */
 export async function keyForm(server, user, api, fields = {}) {

@@ -1300,6 +1300,46 @@ export interface paths {
     patch?: never;
     trace?: never;
   };
+  '/admin/v1/users/{id}/api-keys': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    /**
+     * List a person’s API keys
+     * @description Needs the scope admin:read or admin:revoke or admin.
+     */
+    get: operations['ApiKeys_list'];
+    put?: never;
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/v1/users/{id}/api-keys/{key_id}': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    get?: never;
+    put?: never;
+    post?: never;
+    /**
+     * Revoke an API key
+     * @description Needs the scope admin:revoke or admin.
+     */
+    delete: operations['ApiKeys_revoke'];
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
   '/admin/v1/imports/setup': {
     parameters: {
       query?: never;
@@ -2855,16 +2895,16 @@ export interface components {
       authorization_id?: string;
       /** @description Alone: all of the client’s tokens. With user_id: those for that person. */
       client_id?: string;
-      /** @description Alone: all of the person’s tokens and sessions. */
+      /** @description Alone: all of the person’s tokens, API keys and sessions. */
       user_id?: string;
-      /** @description An access token, or a refresh token and its family. */
+      /** @description An access token, an API key, or a refresh token and its family. */
       token?: string;
     };
     Revocation: {
       authorization_id?: string;
       /** @description Alone: all of the client’s tokens. With user_id: those for that person. */
       client_id?: string;
-      /** @description Alone: all of the person’s tokens and sessions. */
+      /** @description Alone: all of the person’s tokens, API keys and sessions. */
       user_id?: string;
       /** @description False if the token or authorization was unknown or dead already. */
       revoked: boolean;
@@ -3067,10 +3107,6 @@ export interface components {
       local_scopes: boolean;
       /** @description Apps that register themselves, such as MCP clients, may ask for it. Default: false. */
       allow_self_registered_clients: boolean;
-      /** @description If any are named, only their members may give such apps access to it. */
-      self_registered_groups: string[];
-      /** @description If any are named, such apps must be published on these hosts and redirect to them: app.example.com, *.example.com, localhost, or a scheme such as cursor:. */
-      self_registered_hosts: string[];
       /** @description People may make API keys for it. Default: false. */
       allow_api_keys: boolean;
       /** @description True of the admin API, which cannot be changed. */
@@ -3109,10 +3145,6 @@ export interface components {
       local_scopes?: boolean;
       /** @description Apps that register themselves, such as MCP clients, may ask for it. Default: false. */
       allow_self_registered_clients?: boolean;
-      /** @description If any are named, only their members may give such apps access to it. */
-      self_registered_groups?: string[];
-      /** @description If any are named, such apps must be published on these hosts and redirect to them: app.example.com, *.example.com, localhost, or a scheme such as cursor:. */
-      self_registered_hosts?: string[];
       /** @description People may make API keys for it. Default: false. */
       allow_api_keys?: boolean;
     };
@@ -3152,10 +3184,6 @@ export interface components {
       local_scopes?: boolean | null;
       /** @description Apps that register themselves, such as MCP clients, may ask for it. Default: false. */
       allow_self_registered_clients?: boolean | null;
-      /** @description If any are named, only their members may give such apps access to it. */
-      self_registered_groups?: string[] | null;
-      /** @description If any are named, such apps must be published on these hosts and redirect to them: app.example.com, *.example.com, localhost, or a scheme such as cursor:. */
-      self_registered_hosts?: string[] | null;
       /** @description People may make API keys for it. Default: false. */
       allow_api_keys?: boolean | null;
     };
@@ -4415,6 +4443,23 @@ export interface components {
       ignored_claims: string[];
       error: string | null;
     };
+    ApiKey: {
+      /** @description The jti that services see. */
+      id: string;
+      name: string;
+      api_id: string;
+      api_name: string;
+      /** @description The API’s identifier. */
+      resource: string;
+      /** @description As chosen. It can use those that its owner’s roles permit at the time. */
+      scope: string;
+      /** Format: date-time */
+      created_at: string;
+      /** Format: date-time */
+      expires_at: string;
+      /** Format: date-time */
+      last_used_at: string | null;
+    };
     SetupImportInput: {
       /** @description Where the records come from. An import reuses only the groups that its own source has made. */
       source: string;
@@ -5655,6 +5700,8 @@ export interface components {
       /** @description Those of them whom deleting it would disable, since they are in no other. */
       users_to_disable?: number;
       sessions?: number;
+      /** @description Of the person, or for the API, if there are any. */
+      api_keys?: number;
       /** @description A client’s own tokens are not stored, and so not counted. */
       authorizations?: number;
       /** @description Clients that the person uses, the group guards, or that hold the role or a scope of the API. */
@@ -9220,6 +9267,78 @@ export interface operations {
         content: {
           'application/json': components['schemas']['ActionTrial'];
         };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  ApiKeys_list: {
+    parameters: {
+      query?: {
+        /** @description Default: 50. */
+        limit?: number;
+        /** @description The next_cursor of the page before. */
+        cursor?: string;
+        /** @description Finds names that start with this, ignoring case. */
+        q?: string;
+      };
+      header?: never;
+      path: {
+        id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description One page */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/json': {
+            items: components['schemas']['ApiKey'][];
+            /** @description Null on the last page. Earlier pages may be short. */
+            next_cursor: string | null;
+          };
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  ApiKeys_revoke: {
+    parameters: {
+      query?: never;
+      header?: never;
+      path: {
+        id: string;
+        key_id: string;
+      };
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description Done */
+      204: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content?: never;
       };
       /** @description A problem */
       default: {

@@ -1,3 +1,4 @@
+import { Paper } from '@mantine/core';
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { api, data, type Schemas } from '../../api/client';
@@ -22,34 +23,36 @@ export function ApiKeys({ user: { id, username } }: { user: Schemas['User'] }): 
     <Card title="API keys" lead="For their own scripts. Only they can make one, on their account page.">
       <Loaded query={query}>
         {({ items }) => (
-          <Rows
-            items={items}
-            keyOf={(key) => key.id}
-            columns={{
-              Name: ({ name }) => name,
-              API: ({ api_id, api_name }) => <To to={path`/apis/${api_id}`}>{api_name}</To>,
-              Scopes: ({ scope }) => <Chips of={words(scope)} />,
-              'Last used': ({ last_used_at }) => <Time at={last_used_at} none="Never" />,
-              Ends: ({ expires_at }) => <Time at={expires_at} />,
-            }}
-            actions={
-              mayRevoke &&
-              (({ id: key_id, name }) => (
-                <Confirm
-                  needs="revoke"
-                  look="row"
-                  label="Revoke key"
-                  title={`Revoke the key ${name}?`}
-                  done="Revoked the key"
-                  run={() =>
-                    data(api.DELETE('/admin/v1/users/{id}/api-keys/{key_id}', { params: { path: { id, key_id } } }))
-                  }
-                >
-                  Whatever uses it stops working at once. {username} can make another.
-                </Confirm>
-              ))
-            }
-          />
+          <Paper withBorder className="list">
+            <Rows
+              items={items}
+              keyOf={(key) => key.id}
+              columns={{
+                Name: ({ name }) => name,
+                API: ({ api_id, api_name }) => <To to={path`/apis/${api_id}`}>{api_name}</To>,
+                Scopes: ({ scope }) => <Chips of={words(scope)} />,
+                'Last used': ({ last_used_at }) => <Time at={last_used_at} none="Never" />,
+                Ends: ({ expires_at }) => <Time at={expires_at} />,
+              }}
+              actions={
+                mayRevoke &&
+                (({ id: key_id, name }) => (
+                  <Confirm
+                    needs="revoke"
+                    look="row"
+                    label="Revoke key"
+                    title={`Revoke the key ${name}?`}
+                    done="Revoked the key"
+                    run={() =>
+                      data(api.DELETE('/admin/v1/users/{id}/api-keys/{key_id}', { params: { path: { id, key_id } } }))
+                    }
+                  >
+                    Whatever uses it stops working at once. {username} can make another.
+                  </Confirm>
+                ))
+              }
+            />
+          </Paper>
         )}
       </Loaded>
     </Card>
