@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { TargetQueue } from '../../src/features/scim-client/sending/target-queue.js';
+import { makeKey } from '../support/api-keys.js';
 import { unique } from '../support/api.js';
 import { FOREIGN_HASHES } from '../support/foreign-hashes.js';
 import { FUZZ_TIMEOUT } from '../support/fuzz/runs.js';
@@ -197,6 +198,7 @@ beforeAll(async () => {
   await server.create('/scim-targets', scimTarget());
   const mira = await server.createUser({ id: 'mira', username: 'mira', email: 'mira@example.com', groups: ['Staff'] });
   await server.codeTokens(app, mira);
+  await makeKey(server, mira, await server.createApi(['scripts'], { allow_api_keys: true }));
   await server.create('/groups', { name: 'Wanted', requestable: true });
   await server.create('/access-requests', accessRequest());
   await server.create('/organizations', { id: 'acme', name: 'Acme' });

@@ -2,6 +2,7 @@ import { decodeJwt } from 'jose';
 import { afterEach, beforeAll, describe, expect, test } from 'vitest';
 import { SourcedPeople } from '../../src/domain/connections/sourced-people.js';
 import { HOUR, MINUTE } from '../../src/platform/clock.js';
+import { keyOn, KEYS } from '../support/api-keys.js';
 import { ADMIN_PASSWORD, CALLBACK, unique } from '../support/api.js';
 import { useServer } from '../support/server.js';
 import { useUpstream } from '../support/upstream.js';
@@ -264,6 +265,19 @@ describe('strength and age', () => {
     expect((await browser.open(server.authorizeUrl(app, { prompt: 'none' }))).answer.error).toBe('login_required');
     await through(connection, account, { browser });
     expect((await server.refresh(app, renewed.refresh_token)).status).toBe(200);
+  });
+
+  test('an API key works only while the last sign-in there is young enough', async () => {
+    const [connection, account] = [await upstream.connect({ max_sign_in_age: 3600 }), upstream.addAccount()];
+    const api = await server.createApi(['scripts'], { allow_api_keys: true });
+    const page = await (await through(connection, account)).agent.open(KEYS);
+    const headers = { authorization: `Bearer ${keyOn(await page.submit(KEYS, { name: 'Cron', scope: 'scripts' }))}` };
+    const status = async () => (await server.fetch(`/check/${api.id}/scripts`, { headers })).status;
+    expect(await status()).toBe(200);
+    server.clock.advance(HOUR);
+    expect([await status(), server.lastReason]).toEqual([401, 'upstream_sign_in_too_old']);
+    await through(connection, account);
+    expect(await status()).toBe(200);
   });
 });
 
