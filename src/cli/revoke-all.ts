@@ -11,6 +11,7 @@ const TO_REDO = [
   'Remove again the client secrets and keys, SCIM tokens, webhooks, connections and trusted issuers that were removed or replaced.',
   'Reset the passwords that were changed: the old ones work again.',
   'Remove again the second factors that were removed, and replace the recovery codes that were used.',
+  'Block again the self-registered apps that were blocked.',
   'Withdraw again the consents that were withdrawn.',
   'Add again whatever was added, and let directories and SCIM clients sync in full.',
 ];

@@ -39,6 +39,9 @@ describe.skipIf(!chromiumPath)('a self-registered app', () => {
     await tab.confirm('Block', tab.row('Payroll helper'));
     expect((await server.admin.get(`/self-registered-clients/${agent.client_id}`)).body.status).toBe('blocked');
 
+    await tab.page.goto(`${tab.url}/clients/${agent.client_id}`);
+    await tab.row('Payroll helper').getByText('Blocked', { exact: true }).waitFor();
+
     await tab.visit(`/apis/${api.id}`);
     await tab.main.getByRole('switch', { name: 'Allow self-registered apps' }).uncheck();
     expect(await tab.confirm('Save')).toContain('Self-registered apps lose their access');

@@ -1,11 +1,13 @@
 import { decodeJwt } from 'jose';
 import { createServer } from 'node:https';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { TotalRevocation } from '../../src/domain/recovery/total-revocation.js';
+import { Throttle } from '../../src/domain/credentials/throttle.js';
 import { SelfRegisteredApp } from '../../src/features/self-registration/self-registered-app.entity.js';
 import { RevocationList } from '../../src/domain/tokens/revocation-list.js';
 import { DAY, HOUR, MINUTE } from '../../src/platform/clock.js';
+import { insertMany } from '../../src/platform/database/insert-many.js';
 import { unique } from '../support/api.js';
+import { command } from '../support/commands.js';
 import { hasOpenssl, listen, makeAuthority } from '../support/company-network.js';
 import { pkce } from '../support/exchanges.js';
 import { createExternalUser } from '../support/organizations.js';
@@ -21,7 +23,8 @@ const server = useServer(async () => {
   site.authority = makeAuthority(['IP:127.0.0.1']);
   const serve = (request, response) => {
     site.hits.push(request.url);
-    const { status = 200, headers, body } = site.answers[request.url] ?? { status: 404 };
+    const { status = 200, headers, body, stalls } = site.answers[request.url] ?? { status: 404 };
+    if (stalls) return void response.write('{');
     response.writeHead(status, { 'content-type': 'application/json', ...headers }).end(JSON.stringify(body));
   };
   site.listed = await listen(createServer(site.authority.tls, serve));
@@ -319,6 +322,36 @@ describe('with an open API', () => {
       expect((await server.admin.get(pathOf(agent))).status).toBe(404);
     });
 
+    test('is given up on if it never ends, while others are served', async () => {
+      const { agent } = publish({}, { stalls: true });
+      const waiting = open(agent);
+      expect((await open(publish().agent)).has('[name=password]')).toBe(true);
+      expect((await waiting).location).toBeUndefined();
+      expect(server.lastReason).toBe('client_document_unusable');
+    });
+
+    test('must be on a listed host, and may then lead to the person’s device', async () => {
+      const listing = await createOpenApi(server, { self_registered_hosts: [`127.0.0.1:${site.listed.port}`] });
+      const fields = { resource: listing.identifier };
+      expect((await tokensOf(publish().agent, fields)).scope).toBe('mcp:tools');
+      for (const agent of [
+        await registerAgent(server),
+        publish({ redirect_uris: ['https://agent.example/cb'] }).agent,
+      ]) {
+        await open(agent, fields);
+        expect(server.lastReason).toBe('resource_not_open');
+      }
+    });
+
+    test('stays blocked, and is not fetched again', async () => {
+      const { agent, fetches } = publish();
+      await open(agent);
+      await server.admin.post(`${pathOf(agent)}/block`);
+      server.clock.advance(11 * MINUTE);
+      await open(agent);
+      expect([server.lastReason, fetches()]).toEqual(['client_disabled', 1]);
+    });
+
     test('keeps its grants through its publisher’s outage, and loses them by naming a new destination', async () => {
       const { agent, document, path } = publish();
       const { refresh_token } = await tokensOf(agent);
@@ -350,6 +383,13 @@ describe('with an open API', () => {
     });
   });
 
+  test('revoke-all ends their grants too', async () => {
+    const agent = await registerAgent(server);
+    const { refresh_token } = await tokensOf(agent);
+    expect((await command(server, ['revoke-all', '--yes'], server.settings)).status).toBe(0);
+    expect((await server.refresh(agent, refresh_token)).body.error).toBe('invalid_grant');
+  });
+
   test('a flood is stopped for its network alone, and leaves no event', async () => {
     const from = (address) => register(server, {}, { 'x-forwarded-for': address });
     const lastEvent = async () => (await server.admin.get('/events?limit=1')).body.items[0].id;
@@ -374,10 +414,21 @@ describe('with an open API', () => {
     expect(await after(100 * DAY)).toEqual([404, 404, 200, 200]);
   });
 
-  test('revoke-all ends their grants too', async () => {
-    const agent = await registerAgent(server);
-    const { refresh_token } = await tokensOf(agent);
-    await server.app.get(TotalRevocation).run();
-    expect((await server.refresh(agent, refresh_token)).body.error).toBe('invalid_grant');
+  test('a flood from many networks leaves a newcomer a few tries, and only unused apps make room', async () => {
+    const [rows, used] = [server.database.table(SelfRegisteredApp), await registerAgent(server)];
+    await tokensOf(used);
+    const model = await rows.findOne({ client_id: (await registerAgent(server)).client_id });
+    const copies = Array.from({ length: 9999 }, (_, at) => ({
+      ...model,
+      client_id: `self~${at}`,
+      review_at: model.review_at - 1,
+    }));
+    await insertMany(server.database, SelfRegisteredApp, copies);
+    await server.app.get(Throttle).count(...Array(300).fill({ key: ['all newcomers'], max: Infinity }));
+    const statuses = [];
+    while (statuses.length < 4) statuses.push((await register(server, {}, { 'x-forwarded-for': '192.0.2.1' })).status);
+    expect(statuses).toEqual([201, 201, 201, 429]);
+    expect(await rows.count({ status: 'unused' })).toBe(10_000);
+    for (const kept of [used, model]) expect((await server.admin.get(pathOf(kept))).status).toBe(200);
   });
 });

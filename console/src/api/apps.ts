@@ -6,6 +6,7 @@ export interface App {
   id: string;
   name: string;
   isSaml: boolean;
+  isSelfRegistered?: boolean;
 }
 
 function ofClient({ client_id, client_name }: Schemas['Client']): App {
@@ -16,7 +17,8 @@ function ofSamlApp({ id, name }: Schemas['SamlApp']): App {
   return { id, name, isSaml: true };
 }
 
-export function screenOf({ id, isSaml }: App): string {
+export function screenOf({ id, isSaml, isSelfRegistered }: App): string {
+  if (isSelfRegistered) return `/self-registered-clients?q=${encodeURIComponent(id)}`;
   return isSaml ? path`/saml-apps/${id}` : path`/clients/${id}`;
 }
 
@@ -25,6 +27,12 @@ export async function readApp(id: string): Promise<App> {
     return ofClient(await data(api.GET('/admin/v1/clients/{client_id}', { params: { path: { client_id: id } } })));
   } catch (error) {
     if (!(error instanceof ApiError && error.status === 404)) throw error;
+    // No SAML app has an id of either form.
+    if (/^(self~|https:\/\/)/.test(id)) {
+      const params = { path: { client_id: id } };
+      const { client_name } = await data(api.GET('/admin/v1/self-registered-clients/{client_id}', { params }));
+      return { id, name: `${client_name} (unverified)`, isSaml: false, isSelfRegistered: true };
+    }
     return ofSamlApp(await data(api.GET('/admin/v1/saml-apps/{id}', { params: { path: { id } } })));
   }
 }

@@ -3107,6 +3107,10 @@ export interface components {
       local_scopes: boolean;
       /** @description Apps that register themselves, such as MCP clients, may ask for it. Default: false. */
       allow_self_registered_clients: boolean;
+      /** @description If any are named, only their members may give such apps access to it. */
+      self_registered_groups: string[];
+      /** @description If any are named, such apps must be published on these hosts and redirect to them: app.example.com, *.example.com, localhost, or a scheme such as cursor:. */
+      self_registered_hosts: string[];
       /** @description People may make API keys for it. Default: false. */
       allow_api_keys: boolean;
       /** @description True of the admin API, which cannot be changed. */
@@ -3145,6 +3149,10 @@ export interface components {
       local_scopes?: boolean;
       /** @description Apps that register themselves, such as MCP clients, may ask for it. Default: false. */
       allow_self_registered_clients?: boolean;
+      /** @description If any are named, only their members may give such apps access to it. */
+      self_registered_groups?: string[];
+      /** @description If any are named, such apps must be published on these hosts and redirect to them: app.example.com, *.example.com, localhost, or a scheme such as cursor:. */
+      self_registered_hosts?: string[];
       /** @description People may make API keys for it. Default: false. */
       allow_api_keys?: boolean;
     };
@@ -3184,6 +3192,10 @@ export interface components {
       local_scopes?: boolean | null;
       /** @description Apps that register themselves, such as MCP clients, may ask for it. Default: false. */
       allow_self_registered_clients?: boolean | null;
+      /** @description If any are named, only their members may give such apps access to it. */
+      self_registered_groups?: string[] | null;
+      /** @description If any are named, such apps must be published on these hosts and redirect to them: app.example.com, *.example.com, localhost, or a scheme such as cursor:. */
+      self_registered_hosts?: string[] | null;
       /** @description People may make API keys for it. Default: false. */
       allow_api_keys?: boolean | null;
     };

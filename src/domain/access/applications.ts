@@ -24,7 +24,7 @@ export interface ApplicationKind {
 /** Every app that people sign in to, whatever its protocol. A feature adds its own kind. */
 @Injectable()
 export class Applications extends Registry<ApplicationKind> {
-  constructor(clients: Clients) {
+  constructor(private readonly clients: Clients) {
     super('kind of application');
     this.add('OAuth', {
       find: (id) => clients.findStored(id),
@@ -43,6 +43,15 @@ export class Applications extends Registry<ApplicationKind> {
     });
   }
 
+  /** For admins. A stranger chose a self-registered app's name, so it is marked. */
+  async nameOf(id: string): Promise<string | undefined> {
+    const application = await this.find(id);
+    if (application) return application.client_name;
+    const stranger = await this.clients.find(id);
+    return stranger && `${stranger.client_name} (unverified)`;
+  }
+
+  /** Only one that an admin registered. */
   async find(id: string): Promise<KnownApplication | undefined> {
     for (const kind of this.all) {
       const application = await kind.find(id);

@@ -43,7 +43,8 @@ export function scopesFor(client: Client, catalog: Catalog, names: string[], res
 
 /** A stranger's app that names no scope of an API means all of its `resource`, or of the only API that is open to it. */
 function impliedScopes(client: Client, catalog: Catalog, asked: string[], resources: string[]): string[] {
-  if (asked.some((scope) => catalog.ownerOf(scope)) || (asked.length > 0 && resources.length === 0)) return [];
+  const onlySignsIn = resources.length === 0 && asked.some((scope) => scope !== 'offline_access');
+  if (onlySignsIn || asked.some((scope) => catalog.ownerOf(scope))) return [];
   const open = new Set(client.scopes.flatMap((scope) => catalog.ownerOf(scope) ?? []));
   const [only, another] = [...open].filter((api) => resources.length === 0 || resources.includes(api.identifier));
   if (only && !another) return fullScopeNamesOf(only);

@@ -35,7 +35,7 @@ export class ActorNames {
         name: (await this.connections.find(connection_id))?.name ?? null,
       };
     if (client_id !== undefined)
-      return { type: 'client', id: client_id, name: (await this.applications.find(client_id))?.client_name ?? null };
+      return { type: 'client', id: client_id, name: (await this.applications.nameOf(client_id)) ?? null };
     return { type: 'unknown', id: null, name: null };
   }
 }

@@ -75,7 +75,7 @@ export class EventNames {
     if (kind === 'user') return new Map((await this.users.findAll(ids, [])).map(({ id, username }) => [id, username]));
     if (kind === 'connection') return new Map((await this.connections.withIds(ids)).map(({ id, name }) => [id, name]));
     const names = new Map<string, string | undefined>();
-    for (const id of ids) names.set(id, (await this.applications.find(id))?.client_name);
+    for (const id of ids) names.set(id, await this.applications.nameOf(id));
     return names;
   }
 }

@@ -105,8 +105,8 @@ export class AppStore {
   async endAccess(app: SelfRegisteredApp, reason: string): Promise<void> {
     const { client_id } = app;
     await this.save(app, { generation: randomId() });
-    if (app.status !== 'authorized') return;
     await this.consents.forgetClient(client_id);
+    if (app.status !== 'authorized') return;
     await this.events.publish(ClientRevoked, { client_id, generation: generationOf(app), reason });
   }
 

@@ -40,7 +40,7 @@ export function ClientScreen(): ReactNode {
   // A link made from a record's `client_id` cannot tell which kind of app that is.
   const other = useApp(query.isError ? client_id : undefined);
   if (other.isLoading) return <Loading />;
-  if (other.data?.isSaml) return <Navigate to={screenOf(other.data)} replace />;
+  if (other.data?.isSaml || other.data?.isSelfRegistered) return <Navigate to={screenOf(other.data)} replace />;
   return (
     <RecordScreen query={query} kind="App" parent={APPS}>
       {(of) => (
