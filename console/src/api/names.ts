@@ -52,14 +52,17 @@ export const trustedIssuers: NameSource = {
 
 /** As a client is registered for them: a local scope is written identifier#name. */
 export function fullScopeNames({ identifier, local_scopes, scopes = [] }: Partial<Schemas['ApiInput']>): string[] {
-  return scopes.map(({ name }) => (local_scopes ? `${identifier}#${name}` : name));
+  return scopes.map(({ name = '' }) => (local_scopes ? `${identifier}#${name}` : name));
 }
 
 /** For an exchange rule, whose audience says which API is meant. */
 export const shortScopeNames: NameSource = {
   key: 'short scopes',
   find: async () => [
-    ...new Set([...IDENTITY_SCOPES, ...(await allApis()).flatMap(({ scopes }) => scopes.map(({ name }) => name))]),
+    ...new Set([
+      ...IDENTITY_SCOPES,
+      ...(await allApis()).flatMap(({ scopes }) => scopes.flatMap(({ name }) => name ?? [])),
+    ]),
   ],
 };
 

@@ -70,7 +70,7 @@ export class OurNames {
   }
 
   private async current(): Promise<Set<string>> {
-    const known = (await this.cache.get())!;
+    const known = (await this.cache.getLatest())!;
     if (!known.names || Math.abs(this.clock.now() - known.readAt) > KEPT_FOR) {
       known.readAt = this.clock.now();
       known.names = this.read();
