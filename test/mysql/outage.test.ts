@@ -17,6 +17,8 @@ const NEED_NO_DATABASE = [
   /^GET \/($|\.well-known|jwks|health\/(live|proxy)|console|assets|admin\/v1\/openapi|device(\/qr)?$)/,
   // These only lead elsewhere: no sign-in is under way, no request is carried, and no mail server is set.
   /^POST \/logout$| \/sign-in\/(enrol|factor|new-password|forgot)$| \/authorize\/(resume|consent)$/,
+  // It takes JSON, and refuses a form before it reads anything.
+  /^POST \/register$/,
   // No app is named.
   / \/sign-up$/,
   / \/saml\/(sso|resume|slo(\/\w+)?)$/,
