@@ -134,6 +134,20 @@ describe('a key', () => {
     expect(await verdict(verifier, key)).toBe('inactive');
   });
 
+  test('ends a watch at an SDK service when it is deleted', async () => {
+    const { user, key } = await owned();
+    const { client_id: clientId, client_secret: clientSecret } = service;
+    const verifier = await verifierFor(server.url, api, { introspection: { clientId, clientSecret } });
+    const claims = await verifier.verify(key);
+    const ended = new Promise((resolve) => verifier.watch({ token: key, claims }, resolve));
+    const [{ id }] = await keysOf(user);
+    expect(verifier.watching).toBe(1);
+    await server.admin.delete(`/users/${user.id}/api-keys/${id}`);
+    // Introspection would say "inactive", so it was the list that told.
+    expect(await ended).toMatchObject({ reason: 'revoked' });
+    expect(verifier.watching).toBe(0);
+  });
+
   test('is of no use anywhere else', async () => {
     const [{ key }, other] = [await owned(), await server.createApi(['other'])];
     expect((await check(key, '-', other)).status).toBe(401);
