@@ -1,4 +1,4 @@
-import { Inject, Injectable, UseGuards, type CanActivate, type OnModuleInit, type Type } from '@nestjs/common';
+import { Inject, Injectable, Logger, UseGuards, type CanActivate, type OnModuleInit, type Type } from '@nestjs/common';
 import { ApplicationConfig, MetadataScanner, ModulesContainer } from '@nestjs/core';
 import { Verifier } from '../verifier/verifier.js';
 import { Connections } from './connections.js';
@@ -9,6 +9,7 @@ import { GLOBAL_GUARD, OPTIONS, type GrantkeepModuleOptions } from './options.js
 
 /** What `@WebSocketGateway()` and `@WebSocketServer()` leave behind. */
 const [IS_GATEWAY, IS_SERVER] = ['websockets:is_gateway', 'websockets:is_socket'];
+const IS_HANDLER = 'websockets:message_mapping';
 const SERVER = 'grantkeepServer';
 
 /** A class may serve several apps, as in tests, so the guard that is put on it finds its app's by the socket. */
@@ -44,9 +45,18 @@ export class GatewayCheck implements OnModuleInit {
       const applies = this.globalGuard || namesGuard(onConnect, host);
       const mark = applies ? markOf(onConnect, host) : 'public';
       const demands = demandsOf(onConnect, host);
-      const methods = new MetadataScanner().getAllMethodNames(prototype);
+      const methods = new MetadataScanner().getAllMethodNames(prototype).map((name) => prototype[name]!);
+      const guardsHandlers = methods
+        .filter((method) => Reflect.getMetadata(IS_HANDLER, method) && markOf(method, host) !== 'public')
+        .some((handler) => this.globalGuard || namesGuard(handler, host));
       // A public handler is of no use unless anyone may connect.
-      const optional = !mark && methods.some((name) => markOf(prototype[name]!, host) === 'public');
+      const hasPublic = methods.some((method) => markOf(method, host) === 'public');
+      // One that only sends has always been open, and may check its sockets in its own way.
+      const onlySends = !mark && !hasPublic && !guardsHandlers && !namesGuard(onConnect, host);
+      const optional = onlySends || (!mark && hasPublic);
+      if (onlySends) {
+        new Logger('Grantkeep').warn(`Anyone may connect to ${host.name}. Mark it @Scopes() or @Public().`);
+      }
 
       const door: Door = {
         name: host.name,
@@ -58,7 +68,7 @@ export class GatewayCheck implements OnModuleInit {
         },
         opened: (socket) => this.globalGuard && guardsOfSockets.set(socket, this.guard),
       };
-      const guarded = mark !== 'public' || (this.globalGuard && markOf({}, host) !== 'public');
+      const guarded = guardsHandlers || (mark !== 'public' && !optional);
       fitDoor(Reflect.get(instance, SERVER), door, { guarded });
     }
   }

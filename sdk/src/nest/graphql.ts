@@ -5,9 +5,10 @@ import type { HttpRequest } from '../http/request.js';
 import { isObject, type JsonObject } from '../values.js';
 import { callerOfSocket, type Link } from './connections.js';
 import { upgradeLink, wsLink, type WsSocket } from './links.js';
+import { rawResponseOf } from './streams.js';
 
 /** What an operation came by. */
-export type Origin = { link: Link } | { request: HttpRequest; response?: object };
+export type Origin = { link: Link } | { request: HttpRequest; response?: object; subscribes: boolean };
 
 /** Nest's drivers put the HTTP request, or the context of graphql-ws, under `req`. */
 export function originOf(context: ExecutionContext): Origin | undefined {
@@ -20,10 +21,10 @@ export function originOf(context: ExecutionContext): Origin | undefined {
 
   const request = shared.req;
   if (!isObject(request) || !isObject(request.headers)) return undefined;
-  const response = [request.res, shared.res, shared.reply].find(isObject);
+  const response = [request.res, shared.res, shared.reply].map(rawResponseOf).find(Boolean);
   // A subscription that could not be ended must not begin.
   const subscribes = isObject(info) && isObject(info.operation) && info.operation.operation === 'subscription';
-  return subscribes && !response ? undefined : { request: request as unknown as HttpRequest, response };
+  return subscribes && !response ? undefined : { request: request as unknown as HttpRequest, response, subscribes };
 }
 
 export function callerOfOperation(context: ExecutionContext): Caller | undefined {

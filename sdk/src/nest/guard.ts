@@ -31,7 +31,10 @@ export class GrantkeepGuard implements CanActivate {
     @Inject(Reflector) private readonly reflector: Reflector,
     @Inject(OPTIONS) private readonly options: GrantkeepModuleOptions,
   ) {
-    const { publicUrl } = options;
+    const { publicUrl, closeStreams = 'events' } = options;
+    if (!['events', 'all', 'none'].includes(closeStreams)) {
+      throw new TypeError('"closeStreams" must be "events", "all" or "none".');
+    }
     this.publicUrl = publicUrl === undefined ? undefined : urlSetting('publicUrl', publicUrl);
     this.connections = new Connections(verifier, this.publicUrl);
   }
@@ -80,12 +83,14 @@ export class GrantkeepGuard implements CanActivate {
     if (!origin) throw new Error('The GraphQL context must keep the request, or the context of graphql-ws, as "req".');
     if ('link' in origin) return this.connections.admit(origin.link);
     const caller = await this.connections.identify(origin.request, () => origin.request);
-    this.watchAnswer(caller, origin.response);
+    this.watchAnswer(caller, origin.response, origin.subscribes);
     return caller;
   }
 
-  private watchAnswer(caller: Caller, response?: object): void {
-    if (this.options.closeStreams !== false) closeStreamWithToken(this.verifier, caller, response);
+  private watchAnswer(caller: Caller, response?: object, subscribes = false): void {
+    const { closeStreams = 'events' } = this.options;
+    if (closeStreams === 'none') return;
+    closeStreamWithToken(this.verifier, caller, response, subscribes ? 'all' : closeStreams);
   }
 }
 

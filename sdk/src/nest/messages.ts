@@ -15,7 +15,7 @@ const GRPC_CODES: Record<number, number> = { 400: 3, 401: 16, 403: 7, 503: 14 };
 /** By the list of a handler's arguments, which all of its guards share: what came with the message. */
 const opened = new WeakMap<object, { headers: { authorization?: string } }>();
 /** By the transport's context, since parameter decorators get a copy of that list. */
-const callers = new WeakMap<object, Caller>();
+const callers = new WeakMap<object, { caller: Caller; verifier: Verifier }>();
 
 /** Finds a message's token, and leaves only the payload for interceptors, pipes and the handler. */
 export function openEnvelope(context: ExecutionContext): { headers: { authorization?: string } } {
@@ -35,21 +35,30 @@ export async function authenticateMessage(verifier: Verifier, context: Execution
   const caller = await authenticateRequest(verifier, openEnvelope(context));
   const key = keyOf(context);
   if (!key) throw new Error('This transport gives its handlers no context, so their callers cannot be told apart.');
-  callers.set(key, caller);
+  callers.set(key, { caller, verifier });
   return caller;
 }
 
 export function callerOfMessage(context: ExecutionContext): Caller | undefined {
+  return checkOfMessage(context)?.caller;
+}
+
+export function checkOfMessage(context: ExecutionContext): { caller: Caller; verifier: Verifier } | undefined {
   const key = keyOf(context);
   return key && callers.get(key);
 }
 
-export async function rpcException(error: VerificationError, context: ExecutionContext): Promise<Error> {
+/** Once the handler has run, the refusal lacks the mark that lets the sender repeat the message. */
+export async function rpcException(
+  error: VerificationError,
+  context: ExecutionContext,
+  { handled = false } = {},
+): Promise<Error> {
   const { RpcException } = await load('@nestjs/microservices');
   const { authorization } = openEnvelope(context).headers;
   const details = isGrpcMetadata(keyOf(context))
     ? { code: GRPC_CODES[error.statusCode] }
-    : { refused: authorization && fingerprint(authorization) };
+    : { refused: authorization && !handled ? fingerprint(authorization) : undefined };
   return new RpcException({ ...messageRefusal(error), ...details });
 }
 

@@ -12,6 +12,7 @@ import {
   type GrantkeepModuleOptions,
   type GuardPlacement,
 } from './options.js';
+import { ReplyStreams } from './reply-streams.js';
 import { ResourceMetadataModule } from './resource-metadata.module.js';
 
 /** Not one that was passed in or put in by a test's override: those may serve other apps too. */
@@ -38,6 +39,7 @@ export class GrantkeepModule implements OnApplicationShutdown {
         GrantkeepGuard,
         FieldResolverCheck,
         GatewayCheck,
+        ReplyStreams,
         ...(globalGuard ? [{ provide: APP_GUARD, useExisting: GrantkeepGuard }] : []),
       ],
       exports: [OPTIONS, GLOBAL_GUARD, Verifier, GrantkeepGuard],

@@ -12,8 +12,11 @@ export type GrantkeepModuleOptions = (VerifierOptions | { verifier: Verifier }) 
   StreamOptions;
 
 export interface StreamOptions {
-  /** Default true: an HTTP answer of no stated length, such as server-sent events, is cut when its token ends. */
-  closeStreams?: boolean;
+  /**
+   * Which HTTP answers are cut when their token ends. Default `events`: server-sent events and GraphQL subscriptions.
+   * `all` adds every answer of no stated length.
+   */
+  closeStreams?: 'events' | 'all' | 'none';
 }
 
 export interface GuardPlacement {

@@ -7,13 +7,25 @@ const WATCH_AFTER_MS = 250;
 
 const seen = new WeakSet<object>();
 
+/** Node's own response, out of Express's or Fastify's. Undefined for what only looks like one. */
+export function rawResponseOf(reply: unknown): ServerResponse | undefined {
+  const given = reply as (ServerResponse & { raw?: ServerResponse }) | undefined;
+  const response = given?.raw ?? given;
+  return typeof response?.once === 'function' ? response : undefined;
+}
+
 /**
- * Cuts an answer of no stated length, such as server-sent events, when its token ends. Cut, not ended, so that the
- * caller cannot take a part for the whole. An answer that is merely slow is left to finish.
+ * Cuts server-sent events, or with `all` any answer of no stated length, when its token ends. Cut, not ended, so that
+ * the caller cannot take a part for the whole. Any other answer is left to finish.
  */
-export function closeStreamWithToken(verifier: Verifier, caller: Caller, reply: object | undefined): void {
-  const response = (reply && 'raw' in reply ? reply.raw : reply) as ServerResponse | undefined;
-  if (typeof response?.once !== 'function' || response.destroyed || seen.has(response)) return;
+export function closeStreamWithToken(
+  verifier: Verifier,
+  caller: Caller,
+  reply: unknown,
+  which: 'events' | 'all',
+): void {
+  const response = rawResponseOf(reply);
+  if (!response || response.destroyed || seen.has(response)) return;
   seen.add(response);
 
   let stop: (() => void) | undefined;
@@ -27,6 +39,16 @@ export function closeStreamWithToken(verifier: Verifier, caller: Caller, reply: 
     if (!response || response.writableEnded) return;
     // Whether it is a stream shows only once it begins.
     if (!response.headersSent) timer = setTimeout(cut, WATCH_AFTER_MS).unref();
-    else if (!response.hasHeader('content-length')) response.destroy();
+    else if (isStream(response, which)) response.destroy();
   }
+}
+
+function isStream(response: ServerResponse, which: 'events' | 'all'): boolean {
+  if (/^text\/event-stream\b/i.test(sentHeader(response, 'content-type') ?? '')) return true;
+  return which === 'all' && sentHeader(response, 'content-length') === undefined;
+}
+
+/** `getHeader` misses what was given only to `writeHead`, as Fastify, Nest's `@Sse()` and MCP servers do. */
+function sentHeader(response: ServerResponse & { _header?: string }, name: string): string | undefined {
+  return response.getHeader(name)?.toString() ?? new RegExp(`^${name}: *(.*)`, 'im').exec(response._header ?? '')?.[1];
 }

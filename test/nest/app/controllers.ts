@@ -47,6 +47,12 @@ export class Messages {
     return sub;
   }
 
+  @MessagePattern('ticks')
+  @Scopes('read')
+  ticks() {
+    return interval(20);
+  }
+
   @MessagePattern('audit')
   @Roles('auditor')
   audit() {

@@ -21,9 +21,20 @@ export class Chat {
   }
 }
 
-/** Only sends, and has no mark. */
+/** Only sends, and needs any good token. */
 @WebSocketGateway({ namespace: 'news' })
+@Scopes()
 export class News {}
+
+/** Only sends, and has no mark. */
+@WebSocketGateway({ namespace: 'weather' })
+export class Weather {}
+
+@WebSocketGateway({ namespace: 'desk' })
+export class Desk {
+  @SubscribeMessage('unmarked')
+  unmarked() {}
+}
 
 @WebSocketGateway({ namespace: 'lobby' })
 export class Lobby {
@@ -40,4 +51,12 @@ export class Lobby {
 }
 
 @WebSocketGateway({ connectionStateRecovery: {} })
-export class Recovering {}
+@Public()
+export class Recovering {
+  @SubscribeMessage('join')
+  @Scopes('read')
+  join() {}
+}
+
+@WebSocketGateway({ connectionStateRecovery: {} })
+export class RecoveringOpenly {}

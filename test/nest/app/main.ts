@@ -8,7 +8,7 @@ import { WsAdapter } from '@nestjs/platform-ws';
 import { Verifier } from 'grantkeep-sdk';
 import { AccessToken, GrantkeepModule, Public, withTokens } from 'grantkeep-sdk/nest';
 import { Messages, Routes } from './controllers.js';
-import { Chat, Lobby, News, Recovering } from './gateways.js';
+import { Chat, Desk, Lobby, News, Recovering, RecoveringOpenly, Weather } from './gateways.js';
 import { People } from './resolvers.js';
 
 const { issuer, audience, introspection, ports } = JSON.parse(process.env.SETTINGS!);
@@ -50,7 +50,7 @@ async function main() {
   const app = await create({
     imports: [graphql({ fieldResolverEnhancers: ['guards'], subscriptions: { 'graphql-ws': true } })],
     controllers: [Routes, Messages, Probe],
-    providers: [People, Chat, News, Lobby],
+    providers: [People, Chat, News, Weather, Desk, Lobby],
   });
   // Without inheritAppConfig, and so without the global guard.
   app.connectMicroservice(tcp);
@@ -63,6 +63,7 @@ async function main() {
   for (const unsafe of [{ imports: [graphql()], providers: [People] }, { providers: [Recovering] }]) {
     await (await create(unsafe)).init().catch((error: Error) => failedStarts.push(error.message));
   }
+  await (await create({ providers: [RecoveringOpenly] })).init();
   // A script may load the same modules, and serve nothing.
   await NestFactory.createApplicationContext(rootOf({ providers: [Chat] }), { logger: ['error'] });
   console.log('The service is ready');

@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { ClientProxyFactory, Transport } from '@nestjs/microservices';
 import { withTokens } from 'grantkeep-sdk/nest';
 import { createClient } from 'graphql-ws';
-import { firstValueFrom } from 'rxjs';
+import { firstValueFrom, lastValueFrom, tap } from 'rxjs';
 import { io } from 'socket.io-client';
 import WebSocket from 'ws';
 
@@ -107,7 +107,8 @@ export function scenarios({ ports, caller }) {
       const [clerk, writer] = [await caller({ roles: ['clerk'] }), await caller({ scope: 'write' })];
       assert.equal((await turnedAway('/')).statusCode, 401);
       assert.equal((await turnedAway('/', { not: 'text' })).statusCode, 400);
-      assert.equal((await turnedAway('/news')).statusCode, 401);
+      for (const path of ['/news', '/desk']) assert.equal((await turnedAway(path)).statusCode, 401);
+      (await join('/weather')).close();
       assert.equal((await turnedAway('/', writer.token)).scope, 'read');
       const socket = await join('/', clerk.token);
       assert.equal(await say(socket, 'me'), clerk.id);
@@ -158,6 +159,13 @@ export function scenarios({ ports, caller }) {
         await until(async () => (await get('/me', token)).status === 401);
         await assert.rejects(send(token, 'echo'), { error: 'invalid_token' });
         assert.notEqual((await send(tokens, 'echo')).token, token);
+      }),
+
+    'a stream of replies ends when its token is revoked': () =>
+      withProxy(async (_, proxy) => {
+        const { token, revoke } = await caller();
+        const ticks = withTokens(proxy, token).send('ticks', {});
+        await assert.rejects(lastValueFrom(ticks.pipe(tap((tick) => tick === 0 && revoke()))), { statusCode: 401 });
       }),
 
     'a bound token is refused everywhere without its proof': () =>
