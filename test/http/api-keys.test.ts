@@ -34,10 +34,19 @@ const createApi = (fields) =>
     ...fields,
   });
 
+let beforeKeys;
+
 beforeAll(async () => {
   await server.create('/roles', { name: 'editor' });
   service = await server.createClient();
+  const earlier = await server.createClient({ client_id: 'grantkeep-api-key' });
+  beforeKeys = await server.admin.post('/apis', { identifier: unique('api'), allow_api_keys: true });
+  await server.admin.delete(`/clients/${earlier.client_id}`);
   api = await createApi();
+});
+
+test('a client may have the id of keys until an API allows them, and then stands in the way', () => {
+  expect([beforeKeys.status, beforeKeys.text]).toEqual([409, expect.stringContaining('grantkeep-api-key')]);
 });
 
 async function owned(fields, at = api) {
@@ -256,6 +265,24 @@ describe('a key', () => {
       'its owner is disabled for a while',
       async ({ user }) => {
         for (const enabled of [false, true]) await server.admin.patch(`/users/${user.id}`, { enabled });
+      },
+    ],
+    [
+      'its owner disconnects all apps with a new password',
+      async ({ agent }) =>
+        (await agent.open('/account/password')).submit('/account/password', {
+          current_password: PASSWORD,
+          new_password: 'a quite different phrase',
+          disconnect: 'on',
+        }),
+    ],
+    [
+      'its owner disconnects all apps at a reset',
+      async ({ user }) => {
+        await mailsTo(user.email);
+        await server.create(`/users/${user.id}/links`, { purpose: 'password_reset' });
+        const page = await server.browser().open((await mailTo(user.email)).link);
+        await page.submit('/sign-in/link', { new_password: 'a quite different phrase', disconnect: 'on' });
       },
     ],
     ['everything is revoked', () => server.app.get(TotalRevocation).run()],

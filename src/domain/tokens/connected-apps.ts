@@ -7,6 +7,7 @@ import type { Consent } from '../consent/consent.entity.js';
 import { Consents } from '../consent/consents.js';
 import { Organizations } from '../organizations/organizations.js';
 import { appUseId, Authorizations } from './authorizations.js';
+import { KeyKinds } from './key-kinds.js';
 
 export interface ConnectedApp {
   client: Client;
@@ -25,6 +26,7 @@ export class ConnectedApps {
     private readonly database: Database,
     private readonly consents: Consents,
     private readonly authorizations: Authorizations,
+    private readonly keyKinds: KeyKinds,
     private readonly clients: Clients,
     private readonly organizations: Organizations,
     private readonly usage: Usage,
@@ -58,9 +60,11 @@ export class ConnectedApps {
     return connected;
   }
 
+  /** Their keys go too: this is what a person does after a break-in, and an intruder could have made one. */
   withdrawAll(userId: string): Promise<void> {
     return this.database.transaction(async () => {
       for (const { client } of await this.of(userId)) await this.consents.withdraw(userId, client.client_id);
+      for (const kind of this.keyKinds.all) await kind.revokeAllOf(userId, 'apps_disconnected');
     });
   }
 }

@@ -14,6 +14,7 @@ export interface KeyKind {
   find(token: string): Promise<{ revoke(reason: string): Promise<boolean> } | undefined>;
   /** Of those that have not ended. */
   count(holders: KeyHolders): Promise<number>;
+  revokeAllOf(user_id: string, reason: string): Promise<void>;
 }
 
 /** Each under the prefix of its tokens. */

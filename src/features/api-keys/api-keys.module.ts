@@ -2,6 +2,7 @@ import { Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { AccessModule } from '../../domain/access/access.module.js';
 import { ApisModule } from '../../domain/apis/apis.module.js';
+import { ClientsModule } from '../../domain/clients/clients.module.js';
 import { InsightsModule } from '../../domain/insights/insights.module.js';
 import { TokensModule } from '../../domain/tokens/tokens.module.js';
 import { UsersModule } from '../../domain/users/users.module.js';
@@ -16,11 +17,13 @@ import { KeyMaker } from './key-maker.js';
 import { KeyNotices } from './key-notices.js';
 import { KeyOverviews } from './pages/key-overviews.js';
 import { KeyPagesController } from './pages/key-pages.controller.js';
+import { ReservedClientId } from './reserved-client-id.js';
 
 @Module({
   imports: [
     TypeOrmModule.forFeature([ApiKey]),
     ApisModule,
+    ClientsModule,
     UsersModule,
     AccessModule,
     TokensModule,
@@ -29,6 +32,6 @@ import { KeyPagesController } from './pages/key-pages.controller.js';
     AccountModule,
   ],
   controllers: [ApiKeysController, KeyPagesController],
-  providers: [ApiKeys, KeyMaker, KeyChecks, KeyCascades, KeyNotices, KeyOverviews],
+  providers: [ApiKeys, KeyMaker, KeyChecks, KeyCascades, KeyNotices, KeyOverviews, ReservedClientId],
 })
 export class ApiKeysModule {}

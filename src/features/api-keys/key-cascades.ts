@@ -1,12 +1,9 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { ApiCreated, ApiDeleted, ApiUpdated } from '../../domain/apis/api-events.js';
-import { ClientCreated } from '../../domain/clients/client-events.js';
 import { AllRevoked } from '../../domain/recovery/recovery-events.js';
 import { UserDeleted, UserRevoked, UserUpdated } from '../../domain/users/user-events.js';
-import { Conflict } from '../../platform/errors.js';
 import { Events } from '../../platform/events/events.js';
 import { ApiKeys } from './api-keys.js';
-import { KEYS_CLIENT_ID } from './key-rules.js';
 
 /** Everything elsewhere that ends keys. Each handler runs in the commit of its cause. */
 @Injectable()
@@ -30,10 +27,5 @@ export class KeyCascades implements OnModuleInit {
     events.on(ApiUpdated, async ({ before, after }) => {
       if (before.allow_api_keys && !after.allow_api_keys) await keys.interrupt({ api_id: after.id });
     });
-    events.on(ClientCreated, ({ client_id }) =>
-      client_id === KEYS_CLIENT_ID
-        ? Promise.reject(new Conflict('client_id', 'is the one that API keys go by'))
-        : Promise.resolve(),
-    );
   }
 }

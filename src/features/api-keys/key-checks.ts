@@ -87,6 +87,10 @@ export class KeyChecks implements KeyKind {
     return this.keys.count(holders);
   }
 
+  async revokeAllOf(user_id: string, reason: string): Promise<void> {
+    await this.keys.revoke({ user_id }, reason);
+  }
+
   private async denialOf(key: ApiKey, person: Person): Promise<Denial | undefined> {
     const [question, now] = [keyQuestion(person, key), this.clock.now()];
     if (now - (this.allowedAt.get(key.id) ?? -Infinity) < PLUGINS_ASKED_EVERY)

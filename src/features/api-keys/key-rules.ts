@@ -15,7 +15,7 @@ export const MAX_KEY_SECONDS = (365 * DAY) / SECOND;
 export const MAX_KEYS_PER_PERSON = 50;
 export const MAX_KEYS_PER_HOUR = 60;
 
-/** The `client_id` of every key, for services and for plug-ins' rules. No client can take it. */
+/** The `client_id` of every key, for services and for plug-ins' rules. See `ReservedClientId`. */
 export const KEYS_CLIENT_ID = 'grantkeep-api-key';
 
 /** What the access policy takes keys for: an app that is open to all of the company's own people, and to nobody else. */
