@@ -114,3 +114,55 @@ test('a file may give two APIs one name, and a short name changes nothing when i
   const apply = async () => (await server.admin.post('/configuration/apply', { configuration })).body.changes;
   expect([(await apply()).length, await apply()]).toEqual([3, []]);
 });
+
+test('what was allowed and granted under a name does not pass to the API that takes the name later', async () => {
+  const name = unique('mcp:tools');
+  const [old, heir] = [await server.createApi([name]), await server.createApi([name], { local_scopes: true })];
+  const client = await server.createClient({ scope: `${name} ${heir.identifier}#${name}`, skip_consent: false });
+  const [user, browser] = [await server.createUser(), server.browser()];
+  const { refresh_token } = await server.codeTokens(client, user, { browser, scope: name });
+  await server.admin.patch(`/apis/${old.id}`, { local_scopes: true });
+  await server.admin.patch(`/apis/${heir.id}`, { local_scopes: false });
+  expect(await scopeOf(client)).toBe(`${old.identifier}#${name} ${name}`);
+
+  expect(outcome(await server.refresh(client, refresh_token))).toBe('400 invalid_grant');
+  const page = await browser.open(server.authorizeUrl(client, { scope: name, resource: heir.identifier }));
+  expect(page.has('[name=scope]')).toBe(true);
+});
+
+test('a default scope that vanishes is not replaced by its namesake', async () => {
+  const name = unique('mcp:tools');
+  const [shared, local] = [await server.createApi([name]), await server.createApi([name], { local_scopes: true })];
+  const { client_id } = await server.createClient({
+    scope: `${name} ${local.identifier}#${name}`,
+    default_scope: name,
+  });
+  await server.admin.delete(`/apis/${shared.id}`);
+  expect((await server.admin.get(`/clients/${client_id}`)).body.default_scope).toBe('');
+});
+
+test('clients keep their scopes when a file switches local_scopes, even as another API takes the name', async () => {
+  const name = unique('mcp:tools');
+  const { identifier } = await server.createApi([name]);
+  const client = await server.createClient({ scope: name });
+  const apply = async (...apis) => {
+    const configuration = { apis: apis.map((api) => ({ ...api, scopes: [{ name }] })) };
+    expect((await server.admin.post('/configuration/apply', { configuration })).status).toBe(200);
+    return scopeOf(client);
+  };
+  const local = { identifier, local_scopes: true };
+  expect([await apply(local), await apply({ identifier }), await apply({ identifier: unique('heir') }, local)]).toEqual(
+    [`${identifier}#${name}`, name, `${identifier}#${name}`],
+  );
+});
+
+test('an import gives a client the local scope of the API that it names', async () => {
+  const { name, crm } = await createNamesakes();
+  const client_id = unique('app');
+  const { body } = await server.admin.post('/imports/setup', {
+    source: 'old',
+    apis: [{ identifier: crm.identifier, scopes: [{ name }] }],
+    clients: [{ client_id, grant_types: ['client_credentials'], scope: name }],
+  });
+  expect([body.problems, await scopeOf({ client_id })]).toEqual([[], crm.full]);
+});

@@ -15,6 +15,14 @@ export function withFullScopeNames<Lists extends ScopeLists>(lists: Lists, catal
   });
 }
 
+/** The same where only the scopes `among` can be meant. */
+export function withScopesAmong<Lists extends ScopeLists>(lists: Lists, catalog: Catalog, among: Set<string>): Lists {
+  return renaming(lists, (name) => {
+    const [only, another] = [name, ...catalog.localNamesakesOf(name)].filter((scope) => among.has(scope));
+    return only !== undefined && another === undefined ? only : name;
+  });
+}
+
 /** The lists that change when an API does. They follow a new full name, and `scope` loses what has vanished. */
 export function scopesAfter({ scope, default_scope }: ScopeLists, catalog: Catalog, before: ApiFacts): ScopeLists {
   const [after, own] = [catalog.withId(before.id), fullScopeNamesOf(before)];
@@ -23,9 +31,13 @@ export function scopesAfter({ scope, default_scope }: ScopeLists, catalog: Catal
     return catalog.ownerOf(renamed) === after ? renamed : name;
   });
   const kept = splitWords(followed.scope).filter((name) => catalog.knows(name));
+  // Saving the client would write a vanished default out as another API's namesake.
+  const defaults = splitWords(followed.default_scope).filter(
+    (name) => catalog.knows(name) || catalog.localNamesakesOf(name).length === 0,
+  );
   return {
     ...(!isDeepStrictEqual(kept, splitWords(scope)) && { scope: kept.join(' ') }),
-    ...(followed.default_scope !== default_scope && { default_scope: followed.default_scope }),
+    ...(!isDeepStrictEqual(defaults, splitWords(default_scope)) && { default_scope: defaults.join(' ') }),
   };
 }
 

@@ -140,8 +140,12 @@ export class Planner {
     const { before, collections } = this;
     const apis = this.soundEntries('apis');
     const wanted = new Set(apis.flatMap(({ fields }) => scopesOf(fields)));
-    const changing = [...this.prunedIds('apis'), ...pair(this.collections.of('apis'), apis, before.apis!).keys()];
-    const scopes = changing.flatMap((id) => scopesOf(before.apis!.get(id)!)).filter((name) => !wanted.has(name));
+    const scopes = [
+      ...this.prunedIds('apis').flatMap((id) => scopesOf(before.apis!.get(id)!)),
+      ...[...pair(collections.of('apis'), apis, before.apis!)].flatMap(([id, { fields }]) =>
+        scopesDropped(before.apis!.get(id)!, fields),
+      ),
+    ].filter((name) => !wanted.has(name));
     const gone = new Set<Mention>([
       ...this.prunedIds('roles').map((name): Mention => `role ${name}`),
       ...scopes.map((name): Mention => `scope ${name}`),
@@ -186,9 +190,9 @@ export class Planner {
     const wanted = new Set(entries.flatMap(({ fields }) => scopesOf(fields)));
     const stored = await recordsOf(this.collections.of('apis'));
     for (const [id, entry] of pair(this.collections.of('apis'), entries, stored)) {
-      const [own, names] = [scopesOf(entry.fields), scopesOf(stored.get(id)!)];
+      const [dropped, names] = [scopesDropped(stored.get(id)!, entry.fields), scopesOf(stored.get(id)!)];
       const held = (stored.get(id)!.scopes ?? []) as object[];
-      const scopes = held.filter((_, index) => own.includes(names[index]!) || !wanted.has(names[index]!));
+      const scopes = held.filter((_, index) => !dropped.includes(names[index]!) || !wanted.has(names[index]!));
       if (scopes.length < held.length) entry.problems = await this.take(() => apis.update(id, { scopes }));
     }
   }
@@ -237,6 +241,12 @@ export class Planner {
 
 function scopesOf(api: Fields): string[] {
   return fullScopeNamesOf({ scopes: [], ...api } as unknown as Api);
+}
+
+/** A scope that only gets a new full name is not among them: its clients follow it. */
+function scopesDropped(stored: Fields, wanted: Fields): string[] {
+  const kept = scopesOf({ ...stored, scopes: wanted.scopes ?? [] });
+  return scopesOf(stored).filter((name) => !kept.includes(name));
 }
 
 /** The id of the API that has each scope and each identifier. */

@@ -38,6 +38,13 @@ export class Consents implements OnModuleInit {
     await this.rows.delete({ client_id });
   }
 
+  /** The person will be asked about these again. Call it in a transaction. */
+  async forgetScopes(user_id: string, client_id: string, names: string[]): Promise<void> {
+    const consent = await this.rows.lock({ user_id, client_id });
+    if (!consent) return;
+    await this.rows.update({ user_id, client_id }, { scopes: consent.scopes.filter((one) => !names.includes(one)) });
+  }
+
   async anyFor(client_id: string): Promise<boolean> {
     const ends = [IsNull(), MoreThan(this.clock.now())];
     return (await this.rows.findOne(ends.map((expires_at) => ({ client_id, expires_at })))) !== undefined;

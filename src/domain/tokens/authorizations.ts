@@ -170,7 +170,7 @@ export class Authorizations {
     });
   }
 
-  async endAll(authorizations: Authorization[], reason: string): Promise<void> {
+  async endAll(authorizations: Pick<Authorization, 'id'>[], reason: string): Promise<void> {
     for (const batch of batchesOf(authorizations, ROWS_PER_STATEMENT))
       await this.end({ id: In(batch.map(({ id }) => id)) }, reason);
   }

@@ -24,6 +24,7 @@ import { KeyKinds } from './key-kinds.js';
 import { Losses } from './losses.js';
 import { NarrowedAdmission } from './narrowed-admission.js';
 import { RefreshTokens } from './refresh-tokens.js';
+import { RenamedScopes } from './renamed-scopes.js';
 import { RevocationLimit } from './revocation-limit.js';
 import { RevocationList } from './revocation-list.js';
 import { Revoker } from './revoker.js';
@@ -60,7 +61,16 @@ const services = [
     CredentialsModule,
     ClaimsModule,
   ],
-  providers: [Cascades, Losses, TokenDependencies, NarrowedAdmission, RevocationLimit, BackchannelLogout, ...services],
+  providers: [
+    Cascades,
+    Losses,
+    TokenDependencies,
+    NarrowedAdmission,
+    RenamedScopes,
+    RevocationLimit,
+    BackchannelLogout,
+    ...services,
+  ],
   exports: [ClaimsModule, ...services],
 })
 export class TokensModule {}

@@ -2,8 +2,10 @@ import { Injectable } from '@nestjs/common';
 import { ApiInput, MAX_SCOPES, scopeList } from '../../domain/apis/api-input.js';
 import { Apis } from '../../domain/apis/apis.js';
 import { IDENTITY_SCOPES, isAdminRole, isAdminScope } from '../../domain/apis/built-in.js';
+import { fullScopeName } from '../../domain/apis/local-scopes.js';
 import { ClientInput } from '../../domain/clients/client-input.js';
 import { Clients } from '../../domain/clients/clients.js';
+import { withScopesAmong } from '../../domain/clients/registered-scopes.js';
 import { ConnectionInput, settingsIn } from '../../domain/connections/connection-input.js';
 import { Connections } from '../../domain/connections/connections.js';
 import { ClientRegistration } from '../../domain/registration/client-registration.js';
@@ -25,7 +27,7 @@ type Fields = Record<string, unknown>;
 
 /** One request, and what its earlier collections brought. */
 export interface SetupRun extends ImportInput {
-  /** A client must not get a namesake that belongs to another API. */
+  /** By their full names. A client must not get a namesake that belongs to another API. */
   scopes: Set<string>;
   /** Nor a connection a namesake of its organization. */
   organizationIds: Set<string>;
@@ -89,10 +91,11 @@ export class SetupRecords {
     const input = parseInput(ApiInput, value);
     const catalog = await this.apiStore.catalog();
     const api = catalog.withIdentifier(input.identifier);
+    const inFull = (name: string): string => fullScopeName({ local_scopes: false, ...(api ?? input) }, name);
     let room = MAX_SCOPES - (api?.scopes.length ?? 0);
     const scopes = (input.scopes ?? []).filter(({ name }) => {
-      const owner = catalog.ownerOf(name);
-      const isFree = !isAdminScope(name) && (owner ? owner === api : !catalog.knows(name));
+      const owner = catalog.ownerOf(inFull(name));
+      const isFree = !isAdminScope(name) && !IDENTITY_SCOPES.has(name) && (!owner || owner === api);
       const complaint = !isFree
         ? 'it is reserved, or belongs to another API here. Give it a new name'
         : !owner && --room < 0 && `an API can have ${MAX_SCOPES} scopes`;
@@ -104,16 +107,16 @@ export class SetupRecords {
       const isWider = held.length === 0 || held.some((role) => !wanted.includes(role));
       if (wanted.length > 0 && isWider) remarks.push(leftLooser([`required_roles of the scope ${name}`]));
     }
-    const missing = scopes.filter(({ name }) => !catalog.knows(name));
+    const missing = scopes.filter(({ name }) => !catalog.knows(inFull(name)));
     if (!api) await this.apiStore.create({ ...input, scopes });
     else if (missing.length > 0) await this.apiStore.update(api.id, { scopes: [...api.scopes, ...missing] });
     const outcome = !api ? 'created' : missing.length > 0 ? 'updated' : 'unchanged';
-    return { outcome, remarks, scopes: scopes.map(({ name }) => name) };
+    return { outcome, remarks, scopes: scopes.map(({ name }) => inFull(name)) };
   }
 
   async clients(fields: Fields, run: SetupRun): Promise<Added> {
     const remarks: Added['remarks'] = [];
-    const input = parseInput(ClientInput, fields);
+    const input = withScopesAmong(parseInput(ClientInput, fields), await this.apiStore.catalog(), run.scopes);
     if (input.client_id === undefined) throw InvalidInput.of('client_id', 'is required');
     const existing = await this.clientStore.find(input.client_id);
     const asked = splitWords(input.scope);
