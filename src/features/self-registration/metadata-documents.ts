@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { Catalog } from '../../domain/apis/catalog.js';
-import { usesSecret } from '../../domain/clients/client.js';
+import type { AuthMethod } from '../../domain/clients/client-input.js';
 import { callerNetwork } from '../../domain/credentials/network.js';
 import { Throttle } from '../../domain/credentials/throttle.js';
 import { Clock, SECOND } from '../../platform/clock.js';
@@ -14,10 +14,12 @@ import { AppStore } from './app-store.js';
 import { freshnessOf } from './freshness.js';
 import { limitNewcomers } from './newcomer-limit.js';
 import { openApis } from './open-apis.js';
+import type { SelfRegisteredApp } from './self-registered-app.entity.js';
 
 const TIMEOUT = 5 * SECOND;
 const MAX_AT_ONCE = 32;
 const REFETCHES_PER_NETWORK = 300;
+const METHODS: AuthMethod[] = ['private_key_jwt', 'none'];
 
 /** draft-ietf-oauth-client-id-metadata-document: a client whose id is the URL of its own metadata. */
 @Injectable()
@@ -60,7 +62,11 @@ export class MetadataDocuments {
     // Another request may have fetched it while this one was being counted.
     if (((await this.store.find(url))?.fresh_until ?? 0) > this.clock.now()) return;
     const answer = await this.download(url, isInUse);
-    const metadata = readDocument(url, objectIn(answer), catalog);
+    const document = objectIn(answer);
+    // §6.1. A page that is no document at all is more likely its publisher's mishap.
+    if (isInUse && typeof document.client_id === 'string' && document.client_id !== url)
+      await this.store.edit(url, (app) => this.disown(app));
+    const metadata = readDocument(url, document, catalog);
     const fields = { metadata, fresh_until: this.clock.now() + freshnessOf(answer.headers, this.clock.now()) };
     const saved = await this.store.edit(url, async (app) => {
       if (app.status === 'authorized' && isAnotherApp(app.metadata, metadata))
@@ -68,6 +74,13 @@ export class MetadataDocuments {
       return this.store.save(app, fields);
     });
     if (!saved) await this.store.add(url, fields);
+  }
+
+  /** Unused again, so that further requests in its name are a newcomer's and leave no event. */
+  private async disown(app: SelfRegisteredApp): Promise<void> {
+    if (app.status !== 'authorized') return;
+    await this.store.endAccess(app, 'document_changed');
+    await this.store.save(app, { status: 'unused' });
   }
 
   private async download(url: string, isInUse: boolean): Promise<Answer> {
@@ -94,15 +107,28 @@ export class MetadataDocuments {
 
 function readDocument(url: string, document: Record<string, unknown>, catalog: Catalog): AppMetadata {
   if (document.client_id !== url) throw unusable(url, 'It must be a JSON object whose client_id is its own URL.');
-  let metadata: AppMetadata;
+  const { response_types: types } = document;
+  if (Array.isArray(types) && !types.includes('code')) throw unusable(url, 'response_types must hold code.');
+  const given = { ...document, token_endpoint_auth_method: chooseMethod(url, document) };
   try {
-    metadata = readAppMetadata(document, 'none', (uri) => openApis(catalog, [uri], url).length > 0);
+    return readAppMetadata(given, 'none', (uri) => openApis(catalog, [uri], url).length > 0);
   } catch (error) {
     throw error instanceof OAuthError ? unusable(url, error.message) : error;
   }
-  if (usesSecret(metadata) || 'client_secret' in document || 'client_secret_expires_at' in document)
+}
+
+/** §4.1 and §5. Of a list of methods, the one that the document prefers, or else the strongest that we have. */
+function chooseMethod(url: string, document: Record<string, unknown>): AuthMethod {
+  const preferred = document.token_endpoint_auth_method ?? undefined;
+  const offered = document.token_endpoint_auth_methods_supported ?? [preferred ?? 'none'];
+  if (!Array.isArray(offered) || (preferred !== undefined && !offered.includes(preferred)))
+    throw unusable(url, 'token_endpoint_auth_methods_supported must be a list that holds its preferred method.');
+  const isShared = (method: unknown): boolean => typeof method === 'string' && method.startsWith('client_secret');
+  if (offered.some(isShared) || 'client_secret' in document || 'client_secret_expires_at' in document)
     throw unusable(url, 'It is public, so it can have no secret. Use none or private_key_jwt.');
-  return metadata;
+  const method = METHODS.find((one) => one === preferred) ?? METHODS.find((one) => offered.includes(one));
+  if (!method) throw unusable(url, 'Its method of authentication must be none or private_key_jwt.');
+  return method;
 }
 
 /** People allowed a name, some destinations and a way of proving itself. Keys may rotate. */
