@@ -10,6 +10,13 @@ import { SharedCache } from '../../platform/database/shared-cache.js';
 const KEPT_FOR = 5 * MINUTE;
 /** A shorter name counts only as the whole of another, since "Hub" or "HR" is part of many. */
 const MIN_PART_LENGTH = 4;
+/**
+ * As many as a name has characters. One ligature can unfold into four words, and the work grows with the
+ * cube of their number, so a name with more is marked unread.
+ */
+const MAX_WORDS = 80;
+/** Each of these counts as a word. */
+const WRITTEN_WITHOUT_SPACES = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}]/gu;
 
 /** Each Latin letter, and the Cyrillic and Greek letters, small capitals and digits that pass for it in either case. */
 const LOOKALIKES = {
@@ -60,6 +67,7 @@ export class OurNames {
   /** Whether the name, or a run of its words, looks like one of ours. */
   async areImitatedBy(name: string): Promise<boolean> {
     const [ours, words] = [await this.current(), plainWords(name)];
+    if (words.length > MAX_WORDS) return true;
     for (let start = 0; start < words.length; start++) {
       for (let end = start + 1; end <= words.length; end++) {
         const run = shapeOf(words.slice(start, end));
@@ -93,6 +101,7 @@ function plainWords(name: string): string[] {
     letters
       .map((letter) => LATIN.get(letter) ?? letter)
       .join('')
+      .replace(WRITTEN_WITHOUT_SPACES, ' $& ')
       .match(/[\p{L}\p{N}]+/gu) ?? []
   );
 }
