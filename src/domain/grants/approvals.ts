@@ -14,7 +14,7 @@ import { Login } from '../login/login.js';
 import { Sessions, type SignedInPerson } from '../sessions/sessions.js';
 import type { Authorization } from '../tokens/authorization.entity.js';
 import { Authorizations } from '../tokens/authorizations.js';
-import { lostEveryApi, permittedScopes } from '../tokens/permitted-scopes.js';
+import { isClosedTo, lostEveryApi, permittedScopes } from '../tokens/permitted-scopes.js';
 import type { Person } from '../users/person.js';
 import { Users } from '../users/users.js';
 
@@ -116,7 +116,10 @@ export class Approvals {
     const { client } = request;
     const involved = scopesInvolved(request);
     const scopes = permittedScopes(catalog, client, person, involved);
-    if (client.selfRegistered && lostEveryApi(client, catalog.permitted(involved, person.roles), scopes)) {
+    if (
+      isClosedTo(catalog, client, person) ||
+      (client.selfRegistered && lostEveryApi(client, catalog.permitted(involved, person.roles), scopes))
+    ) {
       throw denied(
         'The user may not give self-registered apps access to this API.',
         'user_not_in_self_registered_groups',

@@ -8,10 +8,18 @@ import type { Person } from '../users/person.js';
 export function permittedScopes(catalog: Catalog, client: Client, person: Person, scopes: string[]): string[] {
   const permitted = catalog.permitted(scopes, person.roles);
   if (!client.selfRegistered) return permitted;
+  if (isClosedTo(catalog, client, person)) return [];
   return permitted.filter((scope) => {
     const api = catalog.ownerOf(scope);
     return !api || isOpenToMember(api, person.groups);
   });
+}
+
+/** Whoever may give a stranger's app none of its APIs may not tell it who they are either. */
+export function isClosedTo(catalog: Catalog, client: Client, person: Person): boolean {
+  if (!client.selfRegistered) return false;
+  const apis = client.scopes.flatMap((scope) => catalog.ownerOf(scope) ?? []);
+  return !apis.some((api) => isOpenToMember(api, person.groups));
 }
 
 /** A stranger's app came for an API. With none of that left, the scopes about the person keep nothing going. */
