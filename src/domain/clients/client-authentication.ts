@@ -42,6 +42,11 @@ export class ClientAuthentication {
     // The id is not recorded: someone who swaps the two fields has put a secret in it.
     if (!client) throw invalidClient('client_unknown');
     assertRegisteredMethod(client, credentials.method);
+    if (client.selfRegistered && credentials.method === 'private_key_jwt') {
+      // No keys are fetched for a stranger who would be refused anyway.
+      if (!client.enabled) throw invalidClient('client_disabled', { client_id: client.client_id });
+      await this.sources.admitAssertion(client.client_id);
+    }
     if (credentials.method === 'private_key_jwt') await this.assertions.verify(client, credentials.assertion);
     else if (credentials.method !== 'none') this.assertSecret(client, credentials.secrets);
     if (!client.enabled) throw invalidClient('client_disabled', { client_id: client.client_id });

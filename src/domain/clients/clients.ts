@@ -141,6 +141,7 @@ export class Clients implements OnModuleInit {
 
   /** Ends every token of the client, in one write however many there are. */
   async revoke(clientId: string): Promise<void> {
+    if (!(await this.store.find(clientId)) && (await this.sources.revoke(clientId))) return;
     await this.store.edit(clientId, undefined, (client) => this.replaceGeneration(client, 'revoked_by_admin'));
   }
 

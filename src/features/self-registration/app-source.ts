@@ -3,6 +3,8 @@ import { Apis } from '../../domain/apis/apis.js';
 import type { Catalog } from '../../domain/apis/catalog.js';
 import { ClientSources, type ClientSource } from '../../domain/clients/client-sources.js';
 import { toClient, type Client } from '../../domain/clients/client.js';
+import { callerNetwork } from '../../domain/credentials/network.js';
+import { Throttle } from '../../domain/credentials/throttle.js';
 import { RefusalAdvice } from '../../domain/insights/refusal-advice.js';
 import { Issuer } from '../../platform/config/issuer.js';
 import { Database } from '../../platform/database/database.js';
@@ -13,6 +15,8 @@ import { MetadataDocuments } from './metadata-documents.js';
 import { openApis, openScopes } from './open-apis.js';
 import { OurNames } from './our-names.js';
 import { generationOf } from './self-registered-app.entity.js';
+
+const UNUSED_ASSERTIONS_PER_NETWORK = 100;
 
 /** Presents self-registered apps to the core as clients, on the terms that the APIs give them now. */
 @Injectable()
@@ -29,6 +33,7 @@ export class AppSource implements ClientSource {
     private readonly ourNames: OurNames,
     private readonly apis: Apis,
     private readonly issuer: Issuer,
+    private readonly throttle: Throttle,
     sources: ClientSources,
     advice: RefusalAdvice,
   ) {
@@ -77,6 +82,20 @@ export class AppSource implements ClientSource {
       await this.documents.refresh(clientId, catalog);
     }
     return this.find(clientId);
+  }
+
+  /** Anyone can have an unused app, and each assertion may cost us a stored `jti` and a fetch of keys. */
+  async admitAssertion(clientId: string): Promise<void> {
+    if ((await this.store.find(clientId))?.status !== 'unused') return;
+    await this.throttle.take({ key: ['unused assertions', callerNetwork()], max: UNUSED_ASSERTIONS_PER_NETWORK });
+  }
+
+  async revoke(clientId: string): Promise<boolean> {
+    const revoked = await this.store.edit(clientId, async (app) => {
+      await this.store.endTokens(app, 'revoked_by_admin');
+      return true;
+    });
+    return revoked ?? false;
   }
 
   /** An ID token's audience is the client's id, so an API with that identifier could take one for an access token. */

@@ -94,7 +94,7 @@ export class AppStore {
     });
   }
 
-  /** Only inside `edit`, like the next two. */
+  /** Only inside `edit`, like the next three. */
   async save(app: SelfRegisteredApp, changes: Partial<SelfRegisteredApp>): Promise<SelfRegisteredApp> {
     const { client_name } = changes.metadata ?? app.metadata;
     await this.rows.update({ client_id: app.client_id }, { ...changes, name_key: searchKey(client_name) });
@@ -103,9 +103,13 @@ export class AppStore {
 
   /** Ends its tokens, and forgets what people allowed it. */
   async endAccess(app: SelfRegisteredApp, reason: string): Promise<void> {
+    await this.consents.forgetClient(app.client_id);
+    await this.endTokens(app, reason);
+  }
+
+  async endTokens(app: SelfRegisteredApp, reason: string): Promise<void> {
     const { client_id } = app;
     await this.save(app, { generation: randomId() });
-    await this.consents.forgetClient(client_id);
     if (app.status !== 'authorized') return;
     await this.events.publish(ClientRevoked, { client_id, generation: generationOf(app), reason });
   }
