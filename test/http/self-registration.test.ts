@@ -1,11 +1,12 @@
 import { decodeJwt } from 'jose';
 import { createServer } from 'node:https';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Throttle } from '../../src/domain/credentials/throttle.js';
 import { SelfRegisteredApp } from '../../src/features/self-registration/self-registered-app.entity.js';
 import { RevocationList } from '../../src/domain/tokens/revocation-list.js';
 import { DAY, HOUR, MINUTE } from '../../src/platform/clock.js';
 import { insertMany } from '../../src/platform/database/insert-many.js';
+import { Outbound } from '../../src/platform/outbound.js';
 import { unique } from '../support/api.js';
 import { command } from '../support/commands.js';
 import { hasOpenssl, listen, makeAuthority } from '../support/company-network.js';
@@ -63,6 +64,19 @@ test('nothing is advertised, registered or fetched until an API allows it', asyn
   const { agent, fetches } = publish();
   await open(agent);
   expect([server.lastReason, fetches()]).toEqual(['client_unknown', 0]);
+});
+
+test('someone outside the groups of every open API cannot even tell such an app who they are', async () => {
+  const group = await server.create('/groups', { name: 'Early' });
+  const only = await createOpenApi(server, { self_registered_groups: [group.id] });
+  onTestFinished(() => server.admin.delete(`/apis/${only.id}`));
+  const [agent, person, fields] = [await registerAgent(server), await server.createUser(), { scope: 'openid email' }];
+  await consentPage(agent, fields, person);
+  expect(server.lastReason).toBe('user_not_in_self_registered_groups');
+  await server.admin.put(`/groups/${group.id}/members/${person.id}`, {});
+  const { refresh_token } = await tokensOf(agent, fields, person);
+  await server.admin.delete(`/groups/${group.id}/members/${person.id}`);
+  expect((await server.refresh(agent, refresh_token)).body.error).toBe('invalid_grant');
 });
 
 describe('with an open API', () => {
@@ -174,15 +188,40 @@ describe('with an open API', () => {
         'Pay\u200broll',
         'Ｐayroll sync',
         'Acme login',
+        '新工资系统助手',
+        '\ufdfa'.repeat(80),
         'Weather',
       ];
       const agents = await Promise.all(names.map((client_name) => registerAgent(server, { client_name })));
-      await server.createClient({ client_name: 'Payroll' });
+      for (const client_name of ['Payroll', '工资系统']) await server.createClient({ client_name });
       const marks = await Promise.all(
         agents.map(async (agent) => (await server.admin.get(pathOf(agent))).body.imitates),
       );
       expect(marks).toEqual(names.map((name) => name !== 'Weather'));
       expect((await consentPage(agents[2])).text).toContain('it is not one of our apps');
+    });
+
+    test('has its assertions counted until someone authorizes it, and no longer checked once it is blocked', async () => {
+      const signer = await createSigner(server);
+      const agent = await registerAgent(server, { token_endpoint_auth_method: 'private_key_jwt', jwks: signer.jwks });
+      const proof = async (by = signer) => ({
+        client_assertion_type: JWT_BEARER,
+        client_assertion: await by.assertion(agent.client_id),
+      });
+      const knock = async (by) =>
+        server.token(
+          agent,
+          { grant_type: 'refresh_token', refresh_token: 'x', ...(await proof(by)) },
+          { 'x-forwarded-for': '192.0.2.77' },
+        );
+      for (let count = 0; count < 100; count++) expect((await knock()).body.error).toBe('invalid_grant');
+      expect((await knock()).status).toBe(429);
+      await tokensOf(agent, { proof: await proof() });
+      expect((await knock()).body.error).toBe('invalid_grant');
+      await server.admin.post(`${pathOf(agent)}/block`);
+      await knock(await createSigner(server));
+      expect(server.lastReason).toBe('client_disabled');
+      await server.admin.delete(pathOf(agent));
     });
 
     test('may run in a browser on any origin', async () => {
@@ -233,6 +272,16 @@ describe('with an open API', () => {
       const later = await tokensOf(agent);
       expect((await server.admin.delete(pathOf(agent))).status).toBe(204);
       expect(await isRevoked(later)).toBe(true);
+    });
+
+    test('revokes all of an app’s tokens, as of any client', async () => {
+      const agent = await registerAgent(server);
+      const tokens = await tokensOf(agent);
+      expect((await server.admin.post('/revocations', { client_id: agent.client_id })).body.revoked).toBe(true);
+      expect(await isRevoked(tokens)).toBe(true);
+      expect((await server.refresh(agent, tokens.refresh_token)).body.error).toBe('invalid_grant');
+      expect(await isRevoked(await tokensOf(agent))).toBe(false);
+      expect((await server.admin.post('/revocations', { client_id: 'self~nobody' })).status).toBe(404);
     });
 
     test.each([[{ allow_self_registered_clients: false }], [{ self_registered_hosts: ['agent.example'] }]])(
@@ -308,6 +357,41 @@ describe('with an open API', () => {
     });
 
     test.each([
+      [undefined, undefined, 'none'],
+      [undefined, ['private_key_jwt'], 'private_key_jwt'],
+      [undefined, ['none', 'private_key_jwt'], 'private_key_jwt'],
+      ['private_key_jwt', ['none', 'private_key_jwt'], 'private_key_jwt'],
+      ['tls_client_auth', ['tls_client_auth', 'none'], 'none'],
+      [undefined, ['tls_client_auth'], undefined],
+      [undefined, ['none', 'client_secret_post'], undefined],
+      ['none', ['private_key_jwt'], undefined],
+    ])('that prefers the method %s out of %j is held to %s', async (preferred, offered, method) => {
+      const { agent } = publish({
+        token_endpoint_auth_method: preferred,
+        token_endpoint_auth_methods_supported: offered,
+        jwks_uri: `https://127.0.0.1:${site.listed.port}/jwks`,
+      });
+      await open(agent);
+      expect((await server.admin.get(pathOf(agent))).body.token_endpoint_auth_method).toBe(method);
+    });
+
+    test('loses its grants by naming another client, and not by a page that is no document', async () => {
+      const { agent, document, path } = publish();
+      const tokens = await tokensOf(agent);
+      server.clock.advance(11 * MINUTE);
+      const outcomes = [];
+      for (const body of ['Back soon', { ...document, client_id: `${agent.client_id}?other` }]) {
+        site.answers[path].body = body;
+        outcomes.push([(await server.refresh(agent, tokens.refresh_token)).body.error, await isRevoked(tokens)]);
+      }
+      expect(outcomes).toEqual([
+        ['invalid_client', false],
+        ['invalid_client', true],
+      ]);
+    });
+
+    test.each([
+      ['has no use for a code', () => publish({ response_types: ['token'] }), 2],
       ['names another client', () => publish({ client_id: 'https://agent.example/other.json' }), 2],
       ['is huge', () => publish({ padding: 'x'.repeat(20_000) }), 2],
       ['has a secret', () => publish({ client_secret: 's' }), 2],
@@ -324,8 +408,21 @@ describe('with an open API', () => {
 
     test('is given up on if it never ends, while others are served', async () => {
       const { agent } = publish({}, { stalls: true });
+      const outbound = server.app.get(Outbound);
+      const request = outbound.request.bind(outbound);
+      let begin, release;
+      const [began, served] = [new Promise((done) => (begin = done)), new Promise((done) => (release = done))];
+      const spy = vi.spyOn(outbound, 'request').mockImplementation(async (url, call) => {
+        if (url !== agent.client_id) return request(url, call);
+        begin(call.timeout);
+        await served;
+        return request(url, { ...call, timeout: 100 });
+      });
+      onTestFinished(() => spy.mockRestore());
       const waiting = open(agent);
+      expect(await began).toBe(5000);
       expect((await open(publish().agent)).has('[name=password]')).toBe(true);
+      release();
       expect((await waiting).location).toBeUndefined();
       expect(server.lastReason).toBe('client_document_unusable');
     });

@@ -66,7 +66,7 @@ function destinationOf(uri: string): string {
   return /^https?:$/.test(protocol) ? hostname : protocol;
 }
 
-function Moderation({ app: { client_id, client_name: name, status, publisher } }: { app: App }): ReactNode {
+function Moderation({ app: { client_id, client_name: name, status } }: { app: App }): ReactNode {
   const params = { path: { client_id } };
   if (status === 'blocked') {
     const run = (): Promise<App> => data(api.POST('/admin/v1/self-registered-clients/{client_id}/unblock', { params }));
@@ -86,9 +86,8 @@ function Moderation({ app: { client_id, client_name: name, status, publisher } }
         done={`Blocked ${name}`}
         run={() => data(api.POST('/admin/v1/self-registered-clients/{client_id}/block', { params }))}
       >
-        Its tokens end within a second, and nobody can authorize it.
-        {publisher === null &&
-          ' It can register again under another id, unless the APIs list the hosts that they allow.'}
+        Its tokens end within a second, and nobody can authorize it. It can come back under another id, unless the APIs
+        list the hosts that they allow.
       </Confirm>
       <Confirm
         label="Delete"
