@@ -74,7 +74,7 @@ function misfit(kind: Kind, { type, mediaType }: BodyRule, done: Done): void {
   if (type === 'form' && kind === 'json') return done(null, NOT_A_FORM);
   const advice = {
     form: `Send the parameters as ${FORM_TYPE}.`,
-    json: 'Send JSON, with "Content-Type: application/json".',
+    json: 'Send JSON, with the header Content-Type: application/json.',
   }[type];
   // A form is what `curl -d` sends by default: the body may well be sound JSON.
   done(

@@ -198,7 +198,9 @@ describe('with an open API', () => {
         agents.map(async (agent) => (await server.admin.get(pathOf(agent))).body.imitates),
       );
       expect(marks).toEqual(names.map((name) => name !== 'Weather'));
-      expect((await consentPage(agents[2])).text).toContain('it is not one of our apps');
+      const page = await consentPage(agents[2]);
+      expect(page.text).toContain('it is not one of our apps');
+      expect(page.dom.querySelector('option[selected]').text).toBe('1 hour');
     });
 
     test('has its assertions counted until someone authorizes it, and no longer checked once it is blocked', async () => {

@@ -59,6 +59,13 @@ export function useCompanyNetwork(certifiedNames) {
     const { connect } = net.Socket.prototype;
     const spies = [
       vi.spyOn(dns.promises, 'lookup').mockImplementation(async (name) => lookUp(name)),
+      ...[4, 6].map((wanted) =>
+        vi.spyOn(dns.promises.Resolver.prototype, `resolve${wanted}`).mockImplementation(async function (name) {
+          // The two queries of one resolver are one look-up.
+          this.found ??= Promise.resolve(name).then(lookUp);
+          return (await this.found).filter(({ family }) => family === wanted).map(({ address }) => address);
+        }),
+      ),
       vi.spyOn(net.Socket.prototype, 'connect').mockImplementation(function (...args) {
         const [options] = args.flat();
         if (net.isIP(options.host) && isStray(options.host)) return this.destroy(new Error('Not on loopback.'));

@@ -1,3 +1,4 @@
+import dns from 'node:dns';
 import http from 'node:http';
 import https from 'node:https';
 import { text } from 'node:stream/consumers';
@@ -247,6 +248,13 @@ describe.skipIf(!hasOpenssl)('an outgoing call', () => {
       network.names = { 'app.example.test': () => answers.shift() };
       expect(await get(at('http'), { GRANTKEEP_PRIVATE_HOSTS: '127.0.0.2' }, 'stranger')).toMatch('127.0.0.2');
       expect([seen, network.lookups]).toEqual([[], ['app.example.test']]);
+    });
+
+    test('takes no thread of the system for the look-up', async () => {
+      network.names = { 'app.example.test': ['127.0.0.1'] };
+      dns.promises.lookup.mockClear();
+      expect(await get(at('http'), { GRANTKEEP_PRIVATE_HOSTS: '127.0.0.1' }, 'stranger')).toBe('hello');
+      expect(dns.promises.lookup).not.toHaveBeenCalledWith('app.example.test', expect.anything());
     });
 
     test('leaves a name that is listed to the proxy', async () => {

@@ -133,7 +133,11 @@ export class Apis {
       if (IDENTITY_SCOPES.has(name) || isAdminScope(name)) throw InvalidInput.of('scopes', `${name} is reserved`);
       if (names.indexOf(name) !== index) throw InvalidInput.of('scopes', `${name} is listed twice`);
       const owner = catalog.ownerOf(fullScopeName(api, name));
-      if (isOther(owner)) throw new Conflict('scopes', `${name} already belongs to the API ${owner.identifier}`);
+      if (isOther(owner))
+        throw new Conflict(
+          'scopes',
+          `${name} already belongs to the API ${owner.identifier}. With local_scopes, both can have it`,
+        );
     }
   }
 }

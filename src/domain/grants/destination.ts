@@ -21,7 +21,10 @@ export interface Destination {
 /** RFC 6749 §3.1.2.3 and §4.1.2.1. Whatever this throws is shown to the person. */
 export function destinationOf(client: Client | undefined, parameters: Parameters): Destination {
   if (!client?.enabled) {
-    throw new OAuthError('invalid_client', 'No active client has this client_id.', {
+    const why = client?.selfRegistered
+      ? 'An administrator does not allow this app.'
+      : 'No active client has this client_id.';
+    throw new OAuthError('invalid_client', why, {
       reason: client ? 'client_disabled' : 'client_unknown',
       details: { client_id: parameters.optional('client_id')?.slice(0, 200) },
     });

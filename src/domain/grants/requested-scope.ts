@@ -35,7 +35,8 @@ export function scopesFor(client: Client, catalog: Catalog, names: string[], res
     return (wanted.length > 0 ? wanted : client.scopes).filter((scope) => offline || scope !== 'offline_access');
   }
   const hint = refused.includes(',') ? ' Separate scopes with spaces, not commas.' : '';
-  throw new OAuthError('invalid_scope', `This client is not registered for the scope ${refused}.${hint}`, {
+  const lack = client.selfRegistered ? 'No API offers this self-registered app' : 'This client is not registered for';
+  throw new OAuthError('invalid_scope', `${lack} the scope ${refused}.${hint}`, {
     reason: 'scope_not_registered',
     details: { registered: client.scope },
   });

@@ -89,7 +89,8 @@ function Choices({
   const end = consent?.expires_at;
   const lifetimes = client.consent_lifetimes;
   // The earlier choice, or else the last on offer, so that the order of the list is the admin's way to set a default.
-  const preset = consent && lifetimes.includes(consent.lifetime) ? consent.lifetime : lifetimes.at(-1);
+  const usual = client.selfRegistered?.imitates ? lifetimes[0] : lifetimes.at(-1);
+  const preset = consent && lifetimes.includes(consent.lifetime) ? consent.lifetime : usual;
   return (
     <>
       <Scopes legend={t('It will be able to:')} scopes={scopes} declined={consent?.declined} catalog={catalog} />

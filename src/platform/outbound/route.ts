@@ -1,5 +1,5 @@
 import { ADDRCONFIG } from 'node:dns';
-import { lookup } from 'node:dns/promises';
+import { lookup, Resolver } from 'node:dns/promises';
 import { isIP } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Config } from '../config/config.js';
@@ -20,6 +20,7 @@ export interface Route {
 
 /** Behind a proxy, outside names often get no answer at all. */
 const LOOKUP_PATIENCE_MS = 1000;
+const DNS_TIMEOUT_MS = 1500;
 
 /**
  * A guarded call goes to the very addresses that were judged, through a proxy too. A name that is looked up again,
@@ -34,7 +35,8 @@ export async function findRoute(url: URL, source: UrlSource, settings: RouteSett
     const patience = sleep(LOOKUP_PATIENCE_MS, [], { ref: false });
     return { proxy, direct: inside(await Promise.race([addressesOf(host).catch(() => []), patience])) };
   }
-  const addresses = await addressesOf(host).catch((error: NodeJS.ErrnoException) => {
+  const lookUp = source === 'stranger' ? publishedAddressesOf : addressesOf;
+  const addresses = await lookUp(host).catch((error: NodeJS.ErrnoException) => {
     throw proxy ? unresolved(host, source, error) : error;
   });
   if (addresses.some((address) => isPrivateAddress(address) && !isAllowed(address)))
@@ -44,6 +46,19 @@ export async function findRoute(url: URL, source: UrlSource, settings: RouteSett
 
 async function addressesOf(host: string): Promise<string[]> {
   return isIP(host) ? [host] : (await lookup(host, { all: true, hints: ADDRCONFIG })).map(({ address }) => address);
+}
+
+/**
+ * Asks DNS itself. The system's look-up takes one of a few threads until it is answered, so a stranger's slow name server
+ * could keep this process from finding its own database.
+ */
+async function publishedAddressesOf(host: string): Promise<string[]> {
+  if (isIP(host) || meansThisMachine(host)) return addressesOf(host);
+  const resolver = new Resolver({ timeout: DNS_TIMEOUT_MS, tries: 2 });
+  const [v4, v6] = [resolver.resolve4(host), resolver.resolve6(host)];
+  const answers = await Promise.allSettled([v4, v6]);
+  const addresses = answers.flatMap((answer) => (answer.status === 'fulfilled' ? answer.value : []));
+  return addresses.length > 0 ? addresses : v4;
 }
 
 /** A proxy's loopback is not ours. */

@@ -124,7 +124,12 @@ function KeyForm({ offers }: { offers: KeyOffer[] }): JSX.Element {
         <fieldset>
           <legend>{t('What it may do at {api}', { api: api.name })}</legend>
           {scopes.map(({ name, description }) => (
-            <Checkbox name="scope" value={name} label={description ? `${t(description)} (${name})` : name} />
+            <Checkbox
+              name="scope"
+              value={name}
+              label={description ? `${t(description)} (${name})` : name}
+              checked={offers.length === 1 && scopes.length === 1}
+            />
           ))}
         </fieldset>
       ))}
@@ -144,7 +149,10 @@ export function NewKeyPage({ person, made: { key, api, text } }: { person: Perso
   const { t } = visit;
   return (
     <AccountLayout tab="/account" person={person} script="copy.js">
-      <Section title={t('Copy your new key')} lead={t('It is not shown again. Keep it as you would a password.')}>
+      <Section
+        title={t('Copy your new key')}
+        lead={t('Once you leave this page, it is not shown again. Keep it as you would a password.')}
+      >
         <dl class="copyable">
           <Copyable label={key.name} value={text} />
         </dl>
