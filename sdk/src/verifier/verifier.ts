@@ -34,6 +34,8 @@ interface Parts {
 }
 
 const MAX_TOKEN_LENGTH = 65_536;
+/** An access token or an API key. */
+const OPAQUE_PREFIX = /^gk[ap]_/;
 const OPAQUE_TOKEN = /^gk[ap]_[\w.~+/=-]{1,512}$/;
 
 /** Made by `createVerifier`. In Nest, the class is also the injection token. */
@@ -53,13 +55,34 @@ export class Verifier {
     if (!isText(token) || token.length > MAX_TOKEN_LENGTH) throw new VerificationError('malformed');
     if (token.startsWith('gkr_')) throw new VerificationError('wrong_type');
 
-    const opaque = token.startsWith('gka_') || token.startsWith('gkp_');
+    const opaque = OPAQUE_PREFIX.test(token);
     const claims = await (opaque ? this.introspect(token) : jwts.check(token));
     if (!opaque && policy.whenStale === 'refuse' && this.isStale()) throw new StaleRevocationListError(feed.lastError);
 
     if (claims.cnf) await proofs.check(token, claims.cnf.jkt, request);
     else if (proofs.required || request?.scheme === 'DPoP') throw new VerificationError('not_bound');
     return claims;
+  }
+
+  /**
+   * Calls `onEnd` once, when a token that `verify` has passed is revoked or expires, or can no longer be vouched for.
+   * Gives the function that stops watching: call it when the connection closes.
+   */
+  watch(
+    { token, claims }: { token: string; claims: AccessTokenClaims },
+    onEnd: (error: VerificationError) => void,
+  ): () => void {
+    if (!isText(token) || typeof claims?.exp !== 'number' || typeof onEnd !== 'function') {
+      throw new TypeError('watch() needs { token, claims }, with the claims that verify() gave, and a function.');
+    }
+    return OPAQUE_PREFIX.test(token)
+      ? this.watches.add({ claims, introspect: () => this.introspect(token) }, onEnd)
+      : this.watches.add({ claims, kid: decodeProtectedHeader(token).kid }, onEnd);
+  }
+
+  /** How many watches are running. */
+  get watching(): number {
+    return this.watches.size;
   }
 
   health(): VerifierHealth {

@@ -48,7 +48,7 @@ export class Introspection {
       catalog.withIdentifier(aud)?.introspection_clients.includes(client_id),
     );
     const isOwn = claims.client_id === client_id && !isKey(claims);
-    return listed || isOwn ? extend(claims, { token_type: tokenTypeOf(claims) }) : undefined;
+    return (listed && !selfRegistered) || isOwn ? extend(claims, { token_type: tokenTypeOf(claims) }) : undefined;
   }
 
   /** Only its own client is told, and with no `aud`, so that no API can take it for an access token. */

@@ -44,6 +44,7 @@ export async function fill(server, surroundings) {
     samlApps,
     newcomers,
     accessRequests,
+    selfRegistered,
     apiKeys,
     people,
     organizations,
@@ -69,6 +70,11 @@ async function actions(server, _, { places }) {
   await server.tokens(client, { grant_type: 'client_credentials' });
   expect((await server.admin.get(`/actions/${id}/stats`)).body.calls).toBe(1);
   return { action: { id, secret } };
+}
+
+async function selfRegistered(server) {
+  await createOpenApi(server, { identifier: 'https://mcp.example.com' });
+  await registerAgent(server);
 }
 
 async function apiKeys(server) {
