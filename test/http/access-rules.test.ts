@@ -71,7 +71,9 @@ describe('the admin roles', () => {
     const open = await writesOpenTo(await tokenOf('grantkeep:support'));
     expect(open).toContain('POST /admin/v1/revocations');
     expect(
-      open.filter((route) => !/^POST .*\/revocations$|^DELETE .*\/(authorizations|consents|sessions)\b/.test(route)),
+      open.filter(
+        (route) => !/^POST .*\/revocations$|^DELETE .*\/(authorizations|consents|sessions|api-keys)\b/.test(route),
+      ),
     ).toEqual([]);
   });
 

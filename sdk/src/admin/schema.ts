@@ -1751,7 +1751,7 @@ export interface paths {
     put?: never;
     /**
      * Block a self-registered app, and end its tokens and consents
-     * @description Needs the scope admin:revoke or admin.
+     * @description Needs the scope admin.
      */
     post: operations['SelfRegisteredClients_block'];
     delete?: never;

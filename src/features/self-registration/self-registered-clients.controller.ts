@@ -1,14 +1,13 @@
 import { applyDecorators, Controller, HttpCode, Param, Post } from '@nestjs/common';
 import { ApiResponse } from '@nestjs/swagger';
-import type { AdminScope } from '../../domain/apis/built-in.js';
 import { AUTH_METHODS } from '../../domain/clients/client-input.js';
 import { ListQuery, Queried } from '../../http/admin/listing.js';
-import { Deletes, Lists, Reads, TO_REVOKE, TO_WRITE, Operation } from '../../http/admin/routes.js';
+import { Deletes, Lists, Operation, Reads, TO_WRITE } from '../../http/admin/routes.js';
 import { View } from '../../http/admin/view.js';
 import { toRfc3339 } from '../../platform/clock.js';
 import type { Page } from '../../platform/database/paging.js';
 import { found } from '../../platform/errors.js';
-import { oneOf, OptionalField, OutputField, time, flag, listOf, text } from '../../platform/input/fields.js';
+import { flag, listOf, oneOf, OptionalField, OutputField, text, time } from '../../platform/input/fields.js';
 import { isDocumentUrl } from './app-ids.js';
 import { AppModeration } from './app-moderation.js';
 import { AppStore } from './app-store.js';
@@ -33,9 +32,9 @@ class SelfRegisteredClientQuery extends ListQuery {
   @OptionalField(oneOf(APP_STATUSES)) status?: AppStatus;
 }
 
-function Moderates(verb: string, summary: string, scopes: AdminScope[]): MethodDecorator {
+function Moderates(verb: string, summary: string): MethodDecorator {
   return applyDecorators(
-    Operation(Post(`:client_id/${verb}`), summary, scopes),
+    Operation(Post(`:client_id/${verb}`), summary, TO_WRITE),
     HttpCode(200),
     ApiResponse({ status: 200, description: 'Done', type: SelfRegisteredClientView }),
   );
@@ -62,12 +61,12 @@ export class SelfRegisteredClientsController {
     return this.show(found(await this.store.find(clientId), 'self-registered client'));
   }
 
-  @Moderates('block', 'Block a self-registered app, and end its tokens and consents', TO_REVOKE)
+  @Moderates('block', 'Block a self-registered app, and end its tokens and consents')
   async block(@Param('client_id') clientId: string): Promise<SelfRegisteredClientView> {
     return this.show(await this.moderation.block(clientId));
   }
 
-  @Moderates('unblock', 'Let people authorize a blocked app again', TO_WRITE)
+  @Moderates('unblock', 'Let people authorize a blocked app again')
   async unblock(@Param('client_id') clientId: string): Promise<SelfRegisteredClientView> {
     return this.show(await this.moderation.unblock(clientId));
   }

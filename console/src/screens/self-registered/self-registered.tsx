@@ -81,7 +81,6 @@ function Moderation({ app: { client_id, client_name: name, status } }: { app: Ap
       <Confirm
         label="Block"
         look="row"
-        needs="revoke"
         title={`Block ${name}?`}
         done={`Blocked ${name}`}
         run={() => data(api.POST('/admin/v1/self-registered-clients/{client_id}/block', { params }))}
