@@ -1,4 +1,4 @@
-import { Button, NativeSelect } from '@mantine/core';
+import { Button } from '@mantine/core';
 import type { ReactNode } from 'react';
 import { api, data, type Schemas } from '../../api/client';
 import { toWords } from '../../form/time-controls';
@@ -6,6 +6,7 @@ import { path, sentence } from '../../ui/format';
 import { ClientLink, To, UserLink } from '../../ui/links';
 import { List } from '../../ui/list';
 import { Screen } from '../../ui/screen';
+import { useStatusFilter } from '../../ui/status-filter';
 import { useUrlState } from '../../ui/url-state';
 import { Chip, Time, TwoLines } from '../../ui/values';
 import { Decide } from './decisions';
@@ -22,9 +23,8 @@ const TONES: Record<Request['status'], 'good' | 'warn' | 'bad' | undefined> = {
 const STATUSES = Object.keys(TONES) as Request['status'][];
 
 export function AccessRequestsScreen(): ReactNode {
-  const [asked, setStatus] = useUrlState('status');
+  const [status, statusFilter] = useStatusFilter(STATUSES);
   const [group_id, setGroup] = useUrlState('group_id');
-  const status = STATUSES.find((known) => known === asked);
   return (
     <Screen
       needs="read"
@@ -40,15 +40,7 @@ export function AccessRequestsScreen(): ReactNode {
         filtered={status !== undefined || group_id !== undefined}
         filters={
           <>
-            <NativeSelect
-              aria-label="Filter by status"
-              data={[
-                { value: '', label: 'Any status' },
-                ...STATUSES.map((value) => ({ value, label: sentence(value) })),
-              ]}
-              value={status ?? ''}
-              onChange={({ target }) => setStatus(target.value)}
-            />
+            {statusFilter}
             {group_id && (
               <Button variant="default" onClick={() => setGroup('')}>
                 Show all groups

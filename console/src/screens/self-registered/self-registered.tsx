@@ -1,4 +1,4 @@
-import { Group, NativeSelect } from '@mantine/core';
+import { Group } from '@mantine/core';
 import type { ReactNode } from 'react';
 import { api, data, type Schemas } from '../../api/client';
 import { Confirm } from '../../ui/confirm';
@@ -6,7 +6,7 @@ import { sentence } from '../../ui/format';
 import { To } from '../../ui/links';
 import { List } from '../../ui/list';
 import { Screen } from '../../ui/screen';
-import { useUrlState } from '../../ui/url-state';
+import { useStatusFilter } from '../../ui/status-filter';
 import { Chip, Chips, Time, TwoLines } from '../../ui/values';
 import { APPS } from '../clients/clients';
 
@@ -16,8 +16,7 @@ const STATUSES: App['status'][] = ['authorized', 'unused', 'blocked'];
 const TONES = { authorized: 'good', unused: undefined, blocked: 'bad' } as const;
 
 export function SelfRegisteredScreen(): ReactNode {
-  const [chosen, setStatus] = useUrlState('status');
-  const status = STATUSES.find((one) => one === chosen);
+  const [status, statusFilter] = useStatusFilter(STATUSES);
   const lead = (
     <>
       Agents and other apps that nobody has checked. Each <To to="/apis">API</To> says whether they may ask for it, from
@@ -34,14 +33,7 @@ export function SelfRegisteredScreen(): ReactNode {
         keyOf={({ client_id }) => client_id}
         search="Search by name or client id"
         filtered={status !== undefined}
-        filters={
-          <NativeSelect
-            aria-label="Filter by status"
-            data={[{ value: '', label: 'Any status' }, ...STATUSES.map((value) => ({ value, label: sentence(value) }))]}
-            value={status ?? ''}
-            onChange={({ target }) => setStatus(target.value)}
-          />
-        }
+        filters={statusFilter}
         empty={['No app has registered itself', 'They can once an API allows self-registered apps.']}
         columns={{
           App: ({ client_id, client_name, imitates }) => (

@@ -1,4 +1,3 @@
-import { NativeSelect } from '@mantine/core';
 import type { ReactNode } from 'react';
 import { api, data, type Schemas } from '../../api/client';
 import { queries } from '../../api/queries';
@@ -6,7 +5,7 @@ import { Confirm, Opener } from '../../ui/confirm';
 import { Dialog } from '../../ui/dialog';
 import { count, sentence } from '../../ui/format';
 import { List } from '../../ui/list';
-import { useUrlState } from '../../ui/url-state';
+import { useStatusFilter } from '../../ui/status-filter';
 import { Chip, Quiet, Snippet, Time, TwoLines } from '../../ui/values';
 
 type Status = Schemas['Delivery']['status'];
@@ -15,8 +14,7 @@ const TONES: Record<Status, 'good' | 'warn' | 'bad'> = { delivered: 'good', pend
 const STATUSES = Object.keys(TONES) as Status[];
 
 export function Deliveries({ id, enabled }: { id: string; enabled: boolean }): ReactNode {
-  const [asked, setStatus] = useUrlState('status');
-  const status = STATUSES.find((known) => known === asked);
+  const [status, statusFilter] = useStatusFilter(STATUSES);
   return (
     <List
       queryKey={['deliveries', id, status]}
@@ -30,14 +28,7 @@ export function Deliveries({ id, enabled }: { id: string; enabled: boolean }): R
       refreshWhile={(delivery) => delivery.status === 'pending'}
       keyOf={(delivery) => delivery.id}
       filtered={status !== undefined}
-      filters={
-        <NativeSelect
-          aria-label="Filter by status"
-          data={[{ value: '', label: 'Any status' }, ...STATUSES.map((value) => ({ value, label: sentence(value) }))]}
-          value={status ?? ''}
-          onChange={({ target }) => setStatus(target.value)}
-        />
-      }
+      filters={statusFilter}
       empty={['Nothing sent yet', 'Deliveries of the last 30 days show here.']}
       columns={{
         Event: ({ event_type, created_at }) => (
