@@ -116,7 +116,7 @@ export class AccessPolicy {
    * asked, since they judge one sign-in, with its time and place.
    */
   async standingDenial(person: Person, application: Application): Promise<Denial | undefined> {
-    const { denial } = await this.byOurRules({ person, application, amr: [], signedInFor: null, inSession: true });
+    const denial = await this.denialByOurRules({ person, application, amr: [], signedInFor: null, inSession: true });
     return denial && isCurable(denial) ? undefined : denial;
   }
 

@@ -8,7 +8,7 @@ import { Jobs } from '../../platform/jobs.js';
 import { currentActor } from '../../platform/request-context.js';
 import { Upgrade } from '../../platform/upgrade/upgrade.js';
 import { latestEndIn, Membership, type Group } from './group.entity.js';
-import type { Person } from './person.js';
+import { membershipIn, type Person } from './person.js';
 import { MembershipGiven } from './user-events.js';
 import { Users } from './users.js';
 
@@ -41,7 +41,7 @@ export class GroupMemberships implements OnModuleInit {
       const group_id = group.id;
       if (end !== null) await this.assertMayEnd(group, end);
       const expires_at = end ?? latestEndIn(group, this.clock.now());
-      const held = person.memberships.find((membership) => membership.group_id === group_id);
+      const held = membershipIn(person, group_id);
       if (!held) await this.users.update(user_id, { groups: [...groupIdsOf(person), group_id] });
       const isAdminsAlready = !held || (held.given_by !== null && !held.given_by.imported);
       if (isAdminsAlready && access_request_id === undefined && expires_at === (held?.expires_at ?? null)) return;

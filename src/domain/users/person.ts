@@ -33,6 +33,10 @@ export function toPerson(user: User, groups: Group[], memberships: Membership[],
   });
 }
 
+export function membershipIn({ memberships }: Person, groupId: string): Membership | undefined {
+  return memberships.find(({ group_id }) => group_id === groupId);
+}
+
 export function fullName(user: Pick<User, 'name' | 'given_name' | 'family_name'>): string | null {
   return user.name ?? ([user.given_name, user.family_name].filter(Boolean).join(' ') || null);
 }

@@ -3,7 +3,7 @@ import { needsOrganization } from '../../domain/access/organization-access.js';
 import { isAdminRole } from '../../domain/apis/built-in.js';
 import { servesOrganization } from '../../domain/clients/admission.js';
 import { Group, type Giver } from '../../domain/users/group.entity.js';
-import { fullName, type Person } from '../../domain/users/person.js';
+import { fullName, membershipIn, type Person } from '../../domain/users/person.js';
 import { toRfc3339 } from '../../platform/clock.js';
 import { AccessView, GiverView, ReasonView } from './access-view.js';
 import type { AppTerms } from './app-terms.js';
@@ -76,7 +76,7 @@ function roleReasons(holdings: Holdings, { app, scopesByRole, needsRole }: AppTe
 
 /** An end applies only to what an admin or an owner gave. */
 function originOf({ person, sourced }: Holdings, { id, name }: Group): Origin {
-  const { given_by, expires_at } = person.memberships.find(({ group_id }) => group_id === id)!;
+  const { given_by, expires_at } = membershipIn(person, id)!;
   const sources = sourced
     .filter(({ group_id }) => group_id === id)
     .map(({ connection_id }) => giverOf({ connection_id }, person));

@@ -1,12 +1,8 @@
 import { isAdminRole } from '../../domain/apis/built-in.js';
-import { Group, Membership, ownersOf } from '../../domain/users/group.entity.js';
-import { fullName, type Person } from '../../domain/users/person.js';
+import { Group, ownersOf } from '../../domain/users/group.entity.js';
+import { fullName, membershipIn, type Person } from '../../domain/users/person.js';
 import type { User } from '../../domain/users/user.entity.js';
 import { AccessConflict, DurationTooLong } from './faults.js';
-
-export function membershipIn({ memberships }: Person, groupId: string): Membership | undefined {
-  return memberships.find(({ group_id }) => group_id === groupId);
-}
 
 /** A membership with an end can be extended wherever there are owners to ask. */
 export function isOpenTo(person: Person, group: Group): boolean {

@@ -3,6 +3,7 @@ import { ApiBody } from '@nestjs/swagger';
 import { SourcedMemberships } from '../../domain/connections/sourced-memberships.js';
 import { GroupMemberships } from '../../domain/users/group-memberships.js';
 import { Groups } from '../../domain/users/groups.js';
+import { membershipIn } from '../../domain/users/person.js';
 import { Users } from '../../domain/users/users.js';
 import { toRfc3339 } from '../../platform/clock.js';
 import type { Page } from '../../platform/database/paging.js';
@@ -48,11 +49,12 @@ export class GroupsController {
     const page = await (order === 'username'
       ? this.users.list({ ...query, group_id: id })
       : this.users.membersOf(id, query));
-    const isOfGroup = ({ group_id }: { group_id: string }): boolean => group_id === id;
-    const sourced = new Set((await this.sourced.ofAll(page.items)).filter(isOfGroup).map(({ user_id }) => user_id));
+    const sourced = new Set(
+      (await this.sourced.ofAll(page.items)).filter(({ group_id }) => group_id === id).map(({ user_id }) => user_id),
+    );
     const items = page.items.flatMap((person) => {
       // One that has run out is still in the index, until it is swept away.
-      const held = person.memberships.find(isOfGroup);
+      const held = membershipIn(person, id);
       if (!held) return [];
       const membership = { expires_at: toRfc3339(held.expires_at), sourced: sourced.has(person.id) };
       return { ...toUserView(person), membership };

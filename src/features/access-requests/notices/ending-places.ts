@@ -2,12 +2,12 @@ import { Injectable } from '@nestjs/common';
 import { Members } from '../../../domain/organizations/members.js';
 import { Organizations } from '../../../domain/organizations/organizations.js';
 import { Groups } from '../../../domain/users/groups.js';
-import type { Person } from '../../../domain/users/person.js';
+import { membershipIn, type Person } from '../../../domain/users/person.js';
 import { Users } from '../../../domain/users/users.js';
 import { Deciders } from '../owners/deciders.js';
 import { OwnedMembers } from '../owners/owned-members.js';
 import { askRoute, groupMembersRoute } from '../routes.js';
-import { isOpenTo, membershipIn } from '../rules.js';
+import { isOpenTo } from '../rules.js';
 import { EndNotice } from './end-notice.entity.js';
 
 /** A group or an organization, as notices need it. */

@@ -4,13 +4,13 @@ import { SourcedMemberships } from '../../../domain/connections/sourced-membersh
 import { GroupMemberships } from '../../../domain/users/group-memberships.js';
 import { Group, Membership } from '../../../domain/users/group.entity.js';
 import { NoAdminLeft } from '../../../domain/users/last-admin.js';
-import type { Person } from '../../../domain/users/person.js';
+import { membershipIn, type Person } from '../../../domain/users/person.js';
 import { Users } from '../../../domain/users/users.js';
 import { Clock, SECOND } from '../../../platform/clock.js';
 import { Database } from '../../../platform/database/database.js';
 import { found } from '../../../platform/errors.js';
 import { AccessConflict } from '../faults.js';
-import { assertMayHave, membershipIn } from '../rules.js';
+import { assertMayHave } from '../rules.js';
 import { Deciders, type OwnerAtPage } from './deciders.js';
 
 /** What an owner does to a member of their group. */

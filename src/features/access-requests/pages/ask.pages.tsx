@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { Group } from '../../../domain/users/group.entity.js';
-import type { Person } from '../../../domain/users/person.js';
+import { membershipIn, type Person } from '../../../domain/users/person.js';
 import { AccountLayout, Section } from '../../../http/account/account-layout.js';
 import { Pager, SearchForm } from '../../../http/account/page-parts.js';
 import { Form, TextArea } from '../../../http/pages/forms.js';
@@ -9,7 +9,7 @@ import type { Page } from '../../../platform/database/paging.js';
 import { GroupRequest } from '../requests/group-request.entity.js';
 import { MAX_REMARK_LENGTH } from '../requests/request-input.js';
 import { askRoute, GROUPS_ROUTE, requestRoute } from '../routes.js';
-import { isOpenTo, membershipIn } from '../rules.js';
+import { isOpenTo } from '../rules.js';
 import { AdminRoleWarning, DurationSelect, endInWords, ItemRow, RowLink, secondsLeft, StatusBadge } from './parts.js';
 
 export function AskForm({ person, group }: { person: Person; group: Group }): JSX.Element {

@@ -1,14 +1,14 @@
 import type { JSX } from 'preact';
 import { Group } from '../../../domain/users/group.entity.js';
-import type { Person } from '../../../domain/users/person.js';
-import { Section, AccountLayout, ActionButton } from '../../../http/account/account-layout.js';
+import { membershipIn, type Person } from '../../../domain/users/person.js';
+import { AccountLayout, ActionButton, Section } from '../../../http/account/account-layout.js';
 import { Outcome, Pager, Question, SearchForm } from '../../../http/account/page-parts.js';
 import { Form } from '../../../http/pages/forms.js';
 import { useVisit } from '../../../http/pages/visit.js';
 import type { Page } from '../../../platform/database/paging.js';
 import { phrase } from '../../../platform/i18n/translator.js';
 import { groupMembersRoute } from '../routes.js';
-import { membershipIn, nameAndUsername } from '../rules.js';
+import { nameAndUsername } from '../rules.js';
 import { AdminRoleWarning, DurationSelect, endInWords, ItemRow, RowLink, secondsLeft } from './parts.js';
 
 const OUTCOMES = {

@@ -1,6 +1,6 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { Group } from '../../../domain/users/group.entity.js';
-import type { Person } from '../../../domain/users/person.js';
+import { membershipIn, type Person } from '../../../domain/users/person.js';
 import { Select } from '../../../http/pages/forms.js';
 import { Avatar } from '../../../http/pages/layout.js';
 import { ago, duration, relative } from '../../../http/pages/times.js';
@@ -10,7 +10,7 @@ import { phrase } from '../../../platform/i18n/translator.js';
 import type { RequestStatus } from '../requests/group-request.entity.js';
 import type { DetailedRequest } from '../requests/request-details.js';
 import { requestRoute } from '../routes.js';
-import { adminRolesOf, membershipIn, nameAndUsername } from '../rules.js';
+import { adminRolesOf, nameAndUsername } from '../rules.js';
 
 const USUAL_DURATIONS = [HOUR, 2 * HOUR, 4 * HOUR, 8 * HOUR, DAY, 7 * DAY, 30 * DAY, 90 * DAY, 365 * DAY].map(
   toSeconds,

@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
-import type { Person } from '../../../domain/users/person.js';
+import { membershipIn, type Person } from '../../../domain/users/person.js';
 import type { User } from '../../../domain/users/user.entity.js';
-import { Section, AccountLayout } from '../../../http/account/account-layout.js';
+import { AccountLayout, Section } from '../../../http/account/account-layout.js';
 import { Pager } from '../../../http/account/page-parts.js';
 import { Form, TextArea } from '../../../http/pages/forms.js';
 import { ago, duration, relative } from '../../../http/pages/times.js';
@@ -10,7 +10,7 @@ import type { Page } from '../../../platform/database/paging.js';
 import type { DetailedRequest } from '../requests/request-details.js';
 import { MAX_REMARK_LENGTH } from '../requests/request-input.js';
 import { requestRoute, WAITING_ROUTE } from '../routes.js';
-import { membershipIn, nameAndUsername } from '../rules.js';
+import { nameAndUsername } from '../rules.js';
 import { AdminRoleWarning, DurationSelect, endInWords, StatusBadge, WaitingRows } from './parts.js';
 
 interface RequestProps extends DetailedRequest {

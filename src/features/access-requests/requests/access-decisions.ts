@@ -1,13 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import { GroupMemberships } from '../../../domain/users/group-memberships.js';
 import { Group } from '../../../domain/users/group.entity.js';
-import type { Person } from '../../../domain/users/person.js';
+import { membershipIn, type Person } from '../../../domain/users/person.js';
 import { Clock, SECOND, toRfc3339 } from '../../../platform/clock.js';
 import { Events } from '../../../platform/events/events.js';
 import { aboutRequest, AccessRequestApproved, AccessRequestDenied } from '../access-events.js';
 import { AccessConflict, DurationTooLong } from '../faults.js';
 import { Deciders, type Decider } from '../owners/deciders.js';
-import { adminRolesOf, assertMayHave, membershipIn } from '../rules.js';
+import { adminRolesOf, assertMayHave } from '../rules.js';
 import { AccessRequests } from './access-requests.js';
 import { GroupRequest } from './group-request.entity.js';
 import { ApprovalInput, DenialInput } from './request-input.js';

@@ -3,7 +3,7 @@ import { In, LessThanOrEqual, MoreThan, Not, type FindOptionsWhere } from 'typeo
 import { Throttle } from '../../../domain/credentials/throttle.js';
 import { Group } from '../../../domain/users/group.entity.js';
 import { Groups } from '../../../domain/users/groups.js';
-import type { Person } from '../../../domain/users/person.js';
+import { membershipIn, type Person } from '../../../domain/users/person.js';
 import { PersonalDataSources } from '../../../domain/users/personal-data-sources.js';
 import { GroupDeleted, UserDeleted } from '../../../domain/users/user-events.js';
 import { Users } from '../../../domain/users/users.js';
@@ -17,7 +17,7 @@ import { Jobs } from '../../../platform/jobs.js';
 import { currentActor } from '../../../platform/request-context.js';
 import { aboutRequest, AccessRequestCancelled, AccessRequested, AccessRequestExpired } from '../access-events.js';
 import { AccessConflict } from '../faults.js';
-import { adminRolesOf, assertMayHave, membershipIn } from '../rules.js';
+import { adminRolesOf, assertMayHave } from '../rules.js';
 import { GroupRequest, type RequestStatus } from './group-request.entity.js';
 import { requestFields } from './request-fields.js';
 import { AccessRequestInput } from './request-input.js';
