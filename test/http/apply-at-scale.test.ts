@@ -176,17 +176,24 @@ describe('twice the size costs twice the statements and rows', () => {
 });
 
 describe('a real apply', () => {
-  const transactionsIn = (sent) =>
-    sent
-      .map(({ sql }) => sql)
-      .join('\n')
-      .split(/^BEGIN/m)
-      .slice(1);
-  const clientWritesIn = (text) => text.match(/^(INSERT INTO|UPDATE) `clients`/gm)?.length ?? 0;
+  function transactionsIn(sent) {
+    const transactions = [];
+    for (const statement of sent) {
+      if (statement.sql.startsWith('BEGIN')) transactions.push([]);
+      else transactions.at(-1)?.push(statement);
+    }
+    return transactions;
+  }
+
+  /** One step may write its client twice. */
+  function clientsWrittenIn(statements) {
+    const writes = statements.filter(({ sql }) => /^(INSERT INTO|UPDATE) `clients`/.test(sql));
+    return new Set(writes.map(({ values }) => values.find((value) => /^app-\d+$/.test(value)))).size;
+  }
 
   test('of up to 100 changes is one transaction', async () => {
     const sent = await statementsOf(server, () => apply({ clients: services(STEPS_PER_COMMIT) }));
-    expect(transactionsIn(sent).map(clientWritesIn)).toEqual([STEPS_PER_COMMIT]);
+    expect(transactionsIn(sent).map(clientsWrittenIn)).toEqual([STEPS_PER_COMMIT]);
   });
 
   test('that is large still changes nothing if its last entry is refused', async () => {
@@ -213,8 +220,13 @@ describe('a real apply', () => {
   test('takes a role and a scope from their many holders in many transactions', async () => {
     const holders = services(MANY, () => ({ roles: ['role-0'], scope: 'scope-0 openid' }));
     await apply({ roles: named('role', 1), apis: [api(0)], clients: holders });
+    // No transaction ends early for the time that it has taken, as on the fastest of machines.
+    const { take } = Execution.prototype;
+    vi.spyOn(Execution.prototype, 'take').mockImplementation(function (steps, version) {
+      return take.call(this, steps, version, Infinity);
+    });
     const sent = await statementsOf(server, () => apply({ roles: [], apis: [] }, { prune: true }));
-    expect(Math.max(...transactionsIn(sent).map(clientWritesIn))).toBeLessThanOrEqual(STEPS_PER_COMMIT);
+    expect(transactionsIn(sent).map(clientsWrittenIn).filter(Boolean)).toEqual([STEPS_PER_COMMIT, 20]);
     expect(await exported()).toMatchObject({ roles: [], apis: [], clients: holders.map(() => ({ scope: 'openid' })) });
   });
 
