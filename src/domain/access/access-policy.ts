@@ -47,8 +47,8 @@ export class AccessPolicy {
   ) {
     rules.add('user is enabled', ({ person }) => (person.enabled ? undefined : { reason: 'user_disabled' }));
     rules.add('app is enabled', ({ application }) => (application.enabled ? undefined : { reason: 'client_disabled' }));
-    rules.add('provider has seen them lately', async ({ person, amr, signedInFor, inSession }) =>
-      !inSession && (await signInAge.lapsedAt(person.id, { amr, signed_in_for: signedInFor }))
+    rules.add('provider has seen them lately', async ({ person, amr, signedInFor, inSession, identities }) =>
+      !inSession && (await signInAge.lapsedAt(person.id, { amr, signed_in_for: signedInFor }, identities))
         ? { reason: 'upstream_sign_in_too_old' }
         : undefined,
     );

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Registry } from '../../platform/registry.js';
+import type { Identity } from '../connections/identity.entity.js';
 import type { Person } from '../users/person.js';
 import type { Application } from './application.js';
 
@@ -16,6 +17,8 @@ export interface AccessQuestion {
   organization?: { id: string; name: string; roles: string[] };
   /** They come with a session that was resumed just now, which has checked the age of their sign-in. */
   inSession?: boolean;
+  /** The person's at every source, where the caller has read them with the person. */
+  identities?: Identity[];
   /** Where the person is, for a request that comes from somewhere else, such as the app's server. */
   addressOf?: () => Promise<string | null>;
 }

@@ -3,6 +3,7 @@ import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { In, IsNull, MoreThan } from 'typeorm';
 import { Clock } from '../../platform/clock.js';
 import { Database } from '../../platform/database/database.js';
+import type { Lookup } from '../../platform/database/lookup.js';
 import { readPage, type Page, type PageRequest } from '../../platform/database/paging.js';
 import { Conflict, found } from '../../platform/errors.js';
 import { Events } from '../../platform/events/events.js';
@@ -37,6 +38,10 @@ export class Identities implements OnModuleInit {
 
   of(...userIds: string[]): Promise<Identity[]> {
     return this.rows.find({ user_id: In(userIds) });
+  }
+
+  lookupOf(user_id: string): Lookup<Identity[]> {
+    return this.rows.lookup({ user_id });
   }
 
   at(connection_id: string, user_id: string): Promise<Identity | undefined> {

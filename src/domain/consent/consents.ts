@@ -2,6 +2,7 @@ import { IsNull, MoreThan } from 'typeorm';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Clock, SECOND, toRfc3339 } from '../../platform/clock.js';
 import { Database } from '../../platform/database/database.js';
+import { mapLookup, type Lookup } from '../../platform/database/lookup.js';
 import { Events } from '../../platform/events/events.js';
 import { ClientDeleted } from '../clients/client-events.js';
 import { UserDeleted } from '../users/user-events.js';
@@ -50,8 +51,12 @@ export class Consents implements OnModuleInit {
     return (await this.rows.findOne(ends.map((expires_at) => ({ client_id, expires_at })))) !== undefined;
   }
 
-  async find(user_id: string, client_id: string): Promise<Consent | undefined> {
-    return this.live(await this.rows.find({ user_id, client_id }))[0];
+  find(user_id: string, client_id: string): Promise<Consent | undefined> {
+    return this.lookup(user_id, client_id).alone();
+  }
+
+  lookup(user_id: string, client_id: string): Lookup<Consent | undefined> {
+    return mapLookup(this.rows.lookup({ user_id, client_id }), (consents) => this.live(consents)[0]);
   }
 
   async of(user_id: string): Promise<Consent[]> {

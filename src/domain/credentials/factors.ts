@@ -4,6 +4,7 @@ import { Clock } from '../../platform/clock.js';
 import { randomId } from '../../platform/crypto/secrets.js';
 import { Vault } from '../../platform/crypto/vault.js';
 import { Database } from '../../platform/database/database.js';
+import { mapLookup, type Lookup } from '../../platform/database/lookup.js';
 import { found } from '../../platform/errors.js';
 import { Events } from '../../platform/events/events.js';
 import { UserDeleted } from '../users/user-events.js';
@@ -44,6 +45,10 @@ export class Factors implements OnModuleInit {
 
   of(user_id: string, type?: Factor['type']): Promise<Factor[]> {
     return this.rows.find({ user_id, ...(type && { type }) }, { order: { created_at: 'ASC' } });
+  }
+
+  lookupHasOne(user_id: string): Lookup<boolean> {
+    return mapLookup(this.rows.lookup({ user_id }), (factors) => factors.length > 0);
   }
 
   withFingerprint(fingerprint: string): Promise<Factor | undefined> {

@@ -69,7 +69,8 @@ export class Approvals {
     const { admitted, denial } = await this.policy.judge(questionOf(request, who));
     if (denial === SECOND_FACTOR_REQUIRED) return undefined;
     if (denial) throw excluded(denial, who.person);
-    return this.assessWith(await this.apis.catalog(), request, { session: who.session, person: admitted });
+    const consent = await this.consents.find(admitted.id, request.client.client_id);
+    return this.assessWith(await this.apis.catalog(), request, { session: who.session, person: admitted }, consent);
   }
 
   /**
@@ -85,13 +86,17 @@ export class Approvals {
     const { client } = request;
     const catalog = await this.apis.catalog();
     return this.database.transaction(async () => {
-      const person = await this.users.lock(session.user_id);
-      if (!person || !(await this.sessions.join(session.id, client.client_id))) {
+      const [person, current, standing] = await this.users.lockWith(
+        session.user_id,
+        this.sessions.lookup(session.id),
+        this.consents.lookup(session.user_id, client.client_id),
+      );
+      if (!person || !(await this.sessions.join(current, client.client_id))) {
         throw new OAuthError('login_required', 'The user has just been signed out.', { reason: 'session_ended' });
       }
       const { admitted, denial } = await this.policy.judgeAgain(earlier, questionOf(request, { session, person }));
       if (denial) throw excluded(denial, person);
-      const assessment = await this.assessWith(catalog, request, { session, person: admitted });
+      const assessment = await this.assessWith(catalog, request, { session, person: admitted }, standing);
       const consent = await this.settle(person, client, assessment, choice);
       const allowed = assessment.scopes.filter((scope) => consent?.scopes.includes(scope) ?? true);
       const granted = {
@@ -112,6 +117,7 @@ export class Approvals {
     catalog: Catalog,
     request: AccessRequest,
     { person, session }: AdmittedSession,
+    consent: Consent | undefined,
   ): Promise<Assessment> {
     const { client } = request;
     const involved = scopesInvolved(request);
@@ -129,7 +135,6 @@ export class Approvals {
     if ((scopes.length === 0 && involved.length > 0) || lostEveryApi(client, involved, scopes)) {
       throw denied('The user lacks the roles that these scopes require.', 'scope_needs_role', person);
     }
-    const consent = await this.consents.find(person.id, client.client_id);
     // A consent from before an app was given `skip_consent` still holds, with its declined scopes and its end.
     const settled = consent ? !request.askAgain && answers(consent, scopes) : client.skip_consent;
     const need = !settled ? 'consent' : request.impersonable ? 'confirmation' : 'nothing';

@@ -1,6 +1,5 @@
 import { Injectable } from '@nestjs/common';
 import { Clock } from '../../platform/clock.js';
-import { Database } from '../../platform/database/database.js';
 import { OAuthError } from '../../platform/oauth-error.js';
 import type { Parameters } from '../../platform/parameters.js';
 import type { AuthenticatedClient } from '../clients/client.js';
@@ -18,7 +17,6 @@ export class AuthorizationCodeGrant implements Grant {
   readonly type = 'authorization_code';
 
   constructor(
-    private readonly database: Database,
     private readonly codes: Codes,
     private readonly authorizations: Authorizations,
     private readonly issuer: TokenIssuer,
@@ -38,7 +36,8 @@ export class AuthorizationCodeGrant implements Grant {
     // This request has no `scope` of its own, though some libraries send the one that they first asked for.
     const plan = await this.issuer.planFirst(client, authorization, { ...request, scopes: [] });
     const tokens = await this.issuer.mint(plan, code.nonce ?? undefined);
-    const won = await this.database.transaction(async () => (await this.codes.spend(code)) && this.issuer.record(plan));
+    // The code goes last, so that an outage leaves it good. Whoever loses at either step ends what both have written.
+    const won = (await this.issuer.record(plan)) && (await this.codes.spend(code));
     return won ? tokens : this.refuseReplay(code);
   }
 

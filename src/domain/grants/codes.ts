@@ -43,6 +43,6 @@ export class Codes {
 
   /** Of all who try, on any node, one gets `true`. */
   async spend({ hash }: Code): Promise<boolean> {
-    return (await this.rows.update({ hash, spent: false }, { spent: true })) > 0;
+    return (await this.rows.updateBatched({ hash, spent: false }, { spent: true })) > 0;
   }
 }

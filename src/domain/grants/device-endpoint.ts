@@ -70,7 +70,7 @@ export class DeviceEndpoint {
   /** What the person must be asked, or else whether the sign-in that they still lack needs a second factor. */
   async assess(device: WaitingDevice, who: SignedInPerson | undefined): Promise<Assessment | { mfa: boolean }> {
     const mfa = device.client.require_mfa;
-    if (!who || (await this.login.nextStep(who.person, who.session, mfa))) return { mfa };
+    if (!who || (await this.login.nextStep(who.person, who.session, mfa, who.hasFactor))) return { mfa };
     return (await this.approvals.assess(device, who)) ?? { mfa: true };
   }
 

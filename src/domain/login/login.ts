@@ -109,10 +109,13 @@ export class Login {
     return !signed_in_for || this.members.isManagedOnlyBy(signed_in_for, person);
   }
 
-  /** Someone who has a factor must always use it. `mfa` says that an app demands one. */
-  async nextStep(person: Person, proof: { amr: string[] }, mfa: boolean): Promise<Step | undefined> {
+  /**
+   * Someone who has a factor must always use it. `mfa` says that an app demands one.
+   * @param hasFactor Where the caller has read that with the person.
+   */
+  async nextStep(person: Person, proof: { amr: string[] }, mfa: boolean, hasFactor?: boolean): Promise<Step | undefined> {
     if (!isMultiFactor(proof)) {
-      if ((await this.factors.of(person.id)).length > 0) return 'second_factor';
+      if (hasFactor ?? (await this.factors.of(person.id)).length > 0) return 'second_factor';
       if (mfa || this.policy.requiresMfa(person)) return 'enrol_factor';
     }
     // Only the password's use is stopped by its age: someone who came by a passkey or a provider may not even know it.

@@ -4,10 +4,13 @@ import { Clock, DAY, MINUTE } from '../../platform/clock.js';
 import { Config } from '../../platform/config/config.js';
 import { randomId, randomSecret, sha256 } from '../../platform/crypto/secrets.js';
 import { Database } from '../../platform/database/database.js';
+import { mapLookup, type Lookup } from '../../platform/database/lookup.js';
 import { Events } from '../../platform/events/events.js';
 import { requestContext } from '../../platform/request-context.js';
+import { Identities } from '../connections/identities.js';
 import { PasswordChanged } from '../credentials/credential-events.js';
 import { SignInAge } from '../connections/upstream/sign-in-age.js';
+import { Factors } from '../credentials/factors.js';
 import { Login } from '../login/login.js';
 import type { Proof } from '../access/proof.js';
 import type { Person } from '../users/person.js';
@@ -22,6 +25,8 @@ const KEEP_AFTER_END = 90 * DAY;
 export interface SignedInPerson {
   session: Session;
   person: Person;
+  /** As of when the session was resumed. */
+  hasFactor?: boolean;
 }
 
 export interface StartedSession {
@@ -39,6 +44,8 @@ export class Sessions implements OnModuleInit {
     private readonly users: Users,
     private readonly login: Login,
     private readonly signInAge: SignInAge,
+    private readonly identities: Identities,
+    private readonly factors: Factors,
     private readonly events: Events,
     private readonly config: Config,
     private readonly clock: Clock,
@@ -64,15 +71,21 @@ export class Sessions implements OnModuleInit {
   async resume(cookie: string | undefined): Promise<SignedInPerson | undefined> {
     const session = await this.withCookie(cookie);
     const now = this.clock.now();
-    const person = session && session.active_until > now ? await this.users.find(session.user_id) : undefined;
-    if (!session || !person?.enabled || (await this.signInAge.lapsedAt(person.id, session))) return undefined;
+    if (!session || session.active_until <= now) return undefined;
+    const { user_id } = session;
+    const [person, identities, hasFactor] = await this.users.findWith(
+      user_id,
+      this.identities.lookupOf(user_id),
+      this.factors.lookupHasOne(user_id),
+    );
+    if (!person?.enabled || (await this.signInAge.lapsedAt(user_id, session, identities))) return undefined;
     if (await this.signInAge.isWithdrawn(person.id, session.signed_in_for)) return undefined;
     if (now - session.last_seen_at >= Math.min(MINUTE, this.config.session.idle / 10)) {
       const use = { last_seen_at: now, active_until: this.idleLimit(session, now) };
       const { id } = session;
       await this.rows.updateBatched({ id, active_until: MoreThan(now) }, use);
     }
-    return { session, person };
+    return { session, person, hasFactor };
   }
 
   /** @param also The ids of those to give even if they have run out. */
@@ -104,12 +117,15 @@ export class Sessions implements OnModuleInit {
     return started;
   }
 
-  /** Call it holding the user's row. Gives false if the session has ended meanwhile. */
-  async join(id: string, clientId: string): Promise<boolean> {
-    const session = await this.rows.findOne({ id });
+  lookup(id: string): Lookup<Session | undefined> {
+    return mapLookup(this.rows.lookup({ id }), ([session]) => session);
+  }
+
+  /** For a session that was looked up holding its user's row. Gives false if it has ended. */
+  async join(session: Session | undefined, clientId: string): Promise<boolean> {
     if (!session || session.active_until <= this.clock.now()) return false;
     if (!session.client_ids.includes(clientId)) {
-      await this.rows.update({ id }, { client_ids: [...session.client_ids, clientId] });
+      await this.rows.update({ id: session.id }, { client_ids: [...session.client_ids, clientId] });
     }
     return true;
   }

@@ -1,8 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Clock, SECOND, toSeconds } from '../../platform/clock.js';
 import { Issuer } from '../../platform/config/issuer.js';
-import { randomId, randomSecret, sha256 } from '../../platform/crypto/secrets.js';
-import { Database } from '../../platform/database/database.js';
+import { randomId, sha256 } from '../../platform/crypto/secrets.js';
 import { extend } from '../../platform/extend.js';
 import { Usage } from '../../platform/usage/usage.js';
 import { organizationClaims } from '../access/organization-access.js';
@@ -16,14 +15,12 @@ import { KeyRing } from '../keys/key-ring.js';
 import { audiencesOf, tokenTypeOf, userIdOf, type AccessClaims } from './access-claims.js';
 import type { Audience } from './audience.js';
 import { KeyKinds, type Inspection } from './key-kinds.js';
+import { OPAQUE_PREFIX, OpaqueTokens } from './opaque-tokens.js';
 import { RevocationList } from './revocation-list.js';
 import { TokenDependencies, type TokenFacts } from './token-dependencies.js';
 import { assertIntrospectable, MAX_TOKEN_LENGTH, presentable } from './token-size.js';
-import { OpaqueToken } from './token.entity.js';
 
 export { MAX_TOKEN_LENGTH };
-
-const OPAQUE_PREFIX = 'gka_';
 
 export interface AccessTokenOrder extends TokenFacts {
   /** In whole seconds, as from `expiryFor`. */
@@ -49,10 +46,8 @@ export interface TokenResponse {
 
 @Injectable()
 export class AccessTokens {
-  private readonly opaque = this.database.table(OpaqueToken);
-
   constructor(
-    private readonly database: Database,
+    private readonly opaque: OpaqueTokens,
     private readonly keys: KeyRing,
     private readonly keyKinds: KeyKinds,
     private readonly revocations: RevocationList,
@@ -114,9 +109,7 @@ export class AccessTokens {
   private encode(claims: AccessClaims, { apis }: Audience): Promise<string> {
     if (apis.some((api) => api.token_format === 'opaque')) {
       assertIntrospectable(claims, userIdOf(claims));
-      const token = OPAQUE_PREFIX + randomSecret();
-      const row = { hash: sha256(token), claims, expires_at: claims.exp * SECOND };
-      return this.opaque.insertBatched(row).then(() => token);
+      return this.opaque.create(claims);
     }
     const alg = apis.some((api) => api.signing_alg === 'RS256') ? 'RS256' : 'ES256';
     return this.keys.sign(alg, apis.some((api) => api.token_typ === 'JWT') ? 'JWT' : 'at+jwt', claims);
@@ -124,7 +117,7 @@ export class AccessTokens {
 
   private async decode(token: string): Promise<AccessClaims | undefined> {
     if (token.length > MAX_TOKEN_LENGTH) return undefined;
-    if (token.startsWith(OPAQUE_PREFIX)) return (await this.opaque.findOne({ hash: sha256(token) }))?.claims;
+    if (token.startsWith(OPAQUE_PREFIX)) return this.opaque.claimsOf(token);
     // `typ` cannot tell an access token from an ID token, since an API may ask for "JWT". Only the first has `rev`.
     const claims = (await this.keys.verify(token))?.claims;
     return claims && Array.isArray(claims.rev) ? (claims as AccessClaims) : undefined;

@@ -9,6 +9,7 @@ import { Apis } from '../apis/apis.js';
 import { ClaimSources, type AddedClaims } from '../claims/claim-sources.js';
 import { personClaims } from '../claims/person-claims.js';
 import type { Client } from '../clients/client.js';
+import { Identities } from '../connections/identities.js';
 import { Users } from '../users/users.js';
 import { AccessTokens, type TokenResponse } from './access-tokens.js';
 import { pickAudience, type Audience } from './audience.js';
@@ -62,6 +63,7 @@ export class TokenIssuer {
     private readonly policy: AccessPolicy,
     private readonly claimSources: ClaimSources,
     private readonly users: Users,
+    private readonly identities: Identities,
     private readonly apis: Apis,
     private readonly clock: Clock,
   ) {}
@@ -133,7 +135,7 @@ export class TokenIssuer {
   /** The person, if they may use this client now, having signed in as they did. */
   private async admit(client: Client, granted: Authorization): Promise<AdmittedPerson> {
     const { user_id, amr, address, signed_in_for: signedInFor, organization_id: organizationId } = granted;
-    const person = await this.users.find(user_id);
+    const [person, identities] = await this.users.findWith(user_id, this.identities.lookupOf(user_id));
     if (!person) throw grantDenied({ reason: 'user_disabled' }, user_id);
     // A public client runs on the person's own device.
     const addressOf = client.isPublic ? undefined : () => Promise.resolve(address);
@@ -143,6 +145,7 @@ export class TokenIssuer {
       amr,
       signedInFor,
       organizationId,
+      identities,
       addressOf,
     });
     if (denial) throw grantDenied(denial, user_id);

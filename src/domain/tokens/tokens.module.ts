@@ -4,6 +4,7 @@ import { ApisModule } from '../apis/apis.module.js';
 import { AuditModule } from '../audit/audit.module.js';
 import { ClaimsModule } from '../claims/claims.module.js';
 import { ClientsModule } from '../clients/clients.module.js';
+import { ConnectionsModule } from '../connections/connections.module.js';
 import { ConsentModule } from '../consent/consent.module.js';
 import { CredentialsModule } from '../credentials/credentials.module.js';
 import { KeysModule } from '../keys/keys.module.js';
@@ -23,6 +24,7 @@ import { Introspection } from './introspection.js';
 import { KeyKinds } from './key-kinds.js';
 import { Losses } from './losses.js';
 import { NarrowedAdmission } from './narrowed-admission.js';
+import { OpaqueTokens } from './opaque-tokens.js';
 import { RefreshTokens } from './refresh-tokens.js';
 import { RenamedScopes } from './renamed-scopes.js';
 import { RevocationLimit } from './revocation-limit.js';
@@ -59,9 +61,10 @@ const services = [
     LoginModule,
     ConsentModule,
     CredentialsModule,
+    ConnectionsModule,
     ClaimsModule,
   ],
-  providers: [
+  providers: [OpaqueTokens, 
     Cascades,
     Losses,
     TokenDependencies,

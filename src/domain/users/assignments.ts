@@ -3,6 +3,7 @@ import { In } from 'typeorm';
 import { Clock } from '../../platform/clock.js';
 import { Database } from '../../platform/database/database.js';
 import { insertMany } from '../../platform/database/insert-many.js';
+import type { Lookups } from '../../platform/database/lookup.js';
 import { fold, mapPage, readPage, type Page, type PageRequest } from '../../platform/database/paging.js';
 import { currentActor } from '../../platform/request-context.js';
 import { Group, latestEndIn, Membership, type Giver } from './group.entity.js';
@@ -14,10 +15,13 @@ import { Roles } from './roles.js';
 import type { UserInput } from './user-input.js';
 import type { User } from './user.entity.js';
 
+export type Assigned = [[Membership[], Group[]], UserRole[]];
+
 /** Which groups a user is in, and which roles they hold directly. */
 @Injectable()
 export class Assignments {
   private readonly memberships = this.database.table(Membership);
+  private readonly groupRows = this.database.table(Group);
   private readonly userRoles = this.database.table(UserRole);
 
   constructor(
@@ -30,10 +34,20 @@ export class Assignments {
 
   async load(users: User[], areLocked: boolean = false): Promise<Person[]> {
     if (users.length === 0) return [];
-    const ofThem = { user_id: In(users.map(({ id }) => id)) };
-    const memberships = await this.memberships.find(ofThem);
-    const roles = await this.userRoles.find(ofThem, { order: { role: 'ASC' } });
-    const groups = await this.groups.withIds(memberships.map(({ group_id }) => group_id));
+    const [memberships, roles] = await this.database.lookUp(...this.lookups(users.map(({ id }) => id)));
+    return this.complete(users, [memberships, roles], areLocked);
+  }
+
+  lookups(userIds: string[]): Lookups<Assigned> {
+    const { memberships, userRoles, groupRows } = this;
+    return [
+      memberships.joined(memberships.lookupAny('user_id', userIds), 'group_id', groupRows),
+      userRoles.lookupAny('user_id', userIds),
+    ];
+  }
+
+  /** Makes people of users and of what `lookups` has found for them. */
+  async complete(users: User[], [[memberships, groups], roles]: Assigned, areLocked: boolean): Promise<Person[]> {
     const byId = new Map(groups.map((group) => [group.id, group]));
     const [membershipsOf, rolesOf] = [byUser(memberships), byUser(roles)];
     for (const user of users) {
@@ -43,7 +57,7 @@ export class Assignments {
     }
     return users.map((user) => {
       const own = membershipsOf.get(user.id) ?? [];
-      const directRoles = (rolesOf.get(user.id) ?? []).map(({ role }) => role);
+      const directRoles = (rolesOf.get(user.id) ?? []).map(({ role }) => role).sort();
       return toPerson(
         user,
         own.flatMap(({ group_id }) => byId.get(group_id) ?? []),

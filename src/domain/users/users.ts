@@ -5,6 +5,7 @@ import { Clock } from '../../platform/clock.js';
 import { Database } from '../../platform/database/database.js';
 import { isDuplicateKey } from '../../platform/database/driver-errors.js';
 import { insertMany } from '../../platform/database/insert-many.js';
+import type { Lookups } from '../../platform/database/lookup.js';
 import { readPage, type Page, type PageRequest } from '../../platform/database/paging.js';
 import { assertVersion } from '../../platform/database/versions.js';
 import { Conflict, found, InvalidInput } from '../../platform/errors.js';
@@ -14,7 +15,7 @@ import { currentActor } from '../../platform/request-context.js';
 import { Upgrade } from '../../platform/upgrade/upgrade.js';
 import { Clients } from '../clients/clients.js';
 import { keysOf } from './addresses.js';
-import { Assignments } from './assignments.js';
+import { Assignments, type Assigned } from './assignments.js';
 import { EntitlementGenerations } from './entitlement-generations.js';
 import { assertNoAdminRole, assertNotBothWays, ExternalPeople, withUsernameFollowing } from './external-people.js';
 import type { Giver, Group } from './group.entity.js';
@@ -25,6 +26,8 @@ import { UserCreated, UserDeleted, UserDisabled, UserRevoked, UserUpdated } from
 import { UserInput } from './user-input.js';
 import { User } from './user.entity.js';
 import { WordIndex } from './word-index.js';
+
+type WithPerson<Values extends unknown[]> = [Person | undefined, ...Values];
 
 /** People. Every source changes them through these methods, so the same events always fire. */
 @Injectable()
@@ -45,10 +48,21 @@ export class Users {
   ) {}
 
   async find(id: string): Promise<Person | undefined> {
-    const groupsGeneration = this.database.inTransaction ? undefined : await this.generations.ofGroups();
-    const person = await this.withAssignments(await this.rows.findOne({ id }), false);
+    return (await this.findWith(id))[0];
+  }
+
+  /** As `find`, with what `others` look up in the same round trip. */
+  async findWith<Values extends unknown[]>(id: string, ...others: Lookups<Values>): Promise<WithPerson<Values>> {
+    const { database, assignments } = this;
+    const groupsGeneration = database.inTransaction ? undefined : await this.generations.ofGroups();
+    const [users, memberships, roles, ...values] = await database.lookUp<[User[], ...Assigned, ...Values]>(
+      this.rows.lookup({ id }),
+      ...assignments.lookups([id]),
+      ...others,
+    );
+    const [person] = await assignments.complete(users, [memberships, roles], false);
     if (person) person.groupsGeneration = groupsGeneration;
-    return person;
+    return [person, ...values];
   }
 
   async get(id: string): Promise<Person> {
@@ -57,9 +71,12 @@ export class Users {
 
   /** By username, or else by mail address. */
   async findByLogin(login: string): Promise<User | undefined> {
+    const { rows } = this;
     for (const key of keysOf(login)) {
       // Both are always asked, so that the time taken does not show which one is known.
-      const [user] = [...(await this.rows.find({ username_key: key })), ...(await this.rows.find({ email_key: key }))];
+      const [user] = (
+        await this.database.lookUp(rows.lookup({ username_key: key }), rows.lookup({ email_key: key }))
+      ).flat();
       if (user) return user;
     }
     return undefined;
@@ -80,7 +97,19 @@ export class Users {
    * start here, so an authorization made while its user is being disabled cannot survive.
    */
   async lock(id: string): Promise<Person | undefined> {
-    return this.withAssignments(await this.rows.lock({ id }), true);
+    return (await this.lockWith(id))[0];
+  }
+
+  /** As `lock`, with what `others` look up once the row is held. */
+  async lockWith<Values extends unknown[]>(id: string, ...others: Lookups<Values>): Promise<WithPerson<Values>> {
+    // Not in the statement that waits for the row: the rest of that one could see the store as it was before the wait.
+    const users = await this.rows.lockAll({ id });
+    const [memberships, roles, ...values] = await this.database.lookUp<[...Assigned, ...Values]>(
+      ...this.assignments.lookups([id]),
+      ...others,
+    );
+    const [person] = await this.assignments.complete(users, [memberships, roles], true);
+    return [person, ...values];
   }
 
   /** As `lock`, for many. */
@@ -310,10 +339,6 @@ export class Users {
   private async assertMayMark(users: User[]): Promise<void> {
     if (users.some((user) => user.legacy_password))
       await this.upgrade.assertFinished('legacy_password', 'would leave the old password working beside a new one');
-  }
-
-  private async withAssignments(user: User | undefined, isLocked: boolean): Promise<Person | undefined> {
-    return user && (await this.assignments.load([user], isLocked))[0];
   }
 }
 

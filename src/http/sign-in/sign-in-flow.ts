@@ -56,7 +56,7 @@ export class SignInFlow {
   async shortcut(visit: Visit): Promise<string | undefined> {
     const who = visit.flow.afresh ? undefined : await this.signedIn(visit);
     if (!who) return undefined;
-    const step = await this.login.nextStep(who.person, who.session, visit.flow.mfa === true);
+    const step = await this.login.nextStep(who.person, who.session, visit.flow.mfa === true, who.hasFactor);
     if (!step) return this.flows.nextUrl(visit.flow);
     if (await this.exceeds(who.person, who.session, step)) return this.ownSignInUrl(visit);
     // Whoever finds an old session open must not be able to add their own factor or password to it.

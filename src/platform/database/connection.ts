@@ -10,7 +10,8 @@ export interface Result {
 
 /** Something that runs SQL. Values go in `values`, never in the text. */
 export interface Connection {
-  query(sql: string, values: unknown[]): Promise<Result>;
+  /** @param mayPrepare Its text is likely to come again, and its values are all plain. */
+  query(sql: string, values: unknown[], mayPrepare?: boolean): Promise<Result>;
 }
 
 /** An engine's connections. Its own `query` commits by itself. An outage comes out of it as `Unavailable`. */

@@ -8,6 +8,7 @@ import { trustedAuthorities } from '../outbound/trust.js';
 import type { Pool } from './connection.js';
 import type { MigrationClass } from './migration.js';
 import { MIGRATIONS } from './migrations/index.js';
+import { MAX_PREPARED } from './mysql-link.js';
 import { MysqlPool, POOL_SIZE } from './mysql-pool.js';
 import { SqlitePool } from './sqlite-pool.js';
 
@@ -40,7 +41,12 @@ export function dataSourceOptions(config: Config, migrations: MigrationClass[] =
     // MySQL 8 takes a password without TLS only under a key that it sends first. Whoever could swap that key could
     // take over the plain connection anyway.
     // `MysqlPool` keeps to the pool's size itself, and needs one more connection to look into a stall.
-    extra: { allowPublicKeyRetrieval: !url.searchParams.has('ssl'), connectionLimit: 0, gracefulEnd: true },
+    extra: {
+      allowPublicKeyRetrieval: !url.searchParams.has('ssl'),
+      connectionLimit: 0,
+      gracefulEnd: true,
+      maxPreparedStatements: MAX_PREPARED,
+    },
     charset: 'utf8mb4',
     bigNumberStrings: false,
     trace: false,

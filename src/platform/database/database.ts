@@ -7,8 +7,10 @@ import type { Channel, Claim } from './channel.js';
 import type { Connection, Isolation, Pool, Result } from './connection.js';
 import { poolOf } from './data-source.js';
 import { DryRun, type CopiedTable } from './dry-run.js';
+import { JointReads } from './joint-reads.js';
 import { Loan } from './loan.js';
 import { LockWaits, WAITS_IN_PLACE, type Waits } from './lock-waits.js';
+import { isShort, lookUpInTurn, type Lookups } from './lookup.js';
 import { SESSION_SETTINGS } from './mysql-pool.js';
 import { Series } from './series.js';
 import type { Statement } from './statements.js';
@@ -26,6 +28,7 @@ export class Database implements Store, OnApplicationShutdown {
   readonly pool: Pool;
   private readonly direct: Channel = { send: (statement, claim) => this.sendAlone(statement, claim) };
   private readonly waits = new LockWaits();
+  private readonly joint = new JointReads(this.direct);
   private readonly tables = new Map<unknown, unknown>();
   private readonly context = new AsyncLocalStorage<Transaction | Loan | Series | undefined>();
   private readonly unrepeatable = new Semaphore(MAX_UNREPEATABLE);
@@ -158,8 +161,16 @@ export class Database implements Store, OnApplicationShutdown {
   }
 
   /** Plain SQL, for what a `Table` cannot say. Values go in `values`, never in the text. */
-  async select<Row>(sql: string, values: unknown[] = []): Promise<Row[]> {
-    return (await this.channel.send([sql, values])).rows as Row[];
+  async select<Row>(sql: string, values: unknown[] = [], mayPrepare?: boolean): Promise<Row[]> {
+    return (await this.channel.send([sql, values, mayPrepare])).rows as Row[];
+  }
+
+  /** Gives what each of the look-ups finds, in one round trip. None sees an older state than the one before it. */
+  lookUp<Values extends unknown[]>(...lookups: Lookups<Values>): Promise<Values> {
+    const { current } = this;
+    // SQLite has no round trips to save, and a dry run reads its copies.
+    if (this.isSqlite || current instanceof DryRun || !lookups.every(isShort)) return lookUpInTurn(lookups);
+    return current ? this.joint.readIn(current.channel, lookups) : this.joint.read(lookups);
   }
 
   /** As `select`, for a statement that writes. Gives the number of rows that it matched. */

@@ -23,6 +23,11 @@ export function isRowHeld(error: unknown): boolean {
   return /^ER_LOCK_(WAIT_TIMEOUT|NOWAIT)$/.test(codeOf(error));
 }
 
+/** The statement has not run: the server holds all the prepared ones that it may, or keeps losing this one's tables. */
+export function isPreparingRefused(error: unknown): boolean {
+  return /^ER_(MAX_PREPARED_STMT_COUNT_REACHED|NEED_REPREPARE)$/.test(codeOf(error));
+}
+
 /** Another transaction was in the way. Nothing is wrong with the connection. */
 export function isContention(error: unknown): boolean {
   return isDeadlock(error) || isRowHeld(error) || codeOf(error).startsWith('SQLITE_BUSY');

@@ -3,12 +3,7 @@ import { Batcher } from '../batcher.js';
 import type { Where } from './conditions.js';
 import type { Connection } from './connection.js';
 import type { Reading, Statements } from './statements.js';
-
-/** A longer list gains little from company. */
-const MAX_LISTED = 20;
-
-/** The values of a read's columns, for each kind of row that it wants. */
-type Wanted = string[][];
+import { MAX_LISTED, Takers, type Wanted } from './takers.js';
 
 /** Turns like reads of concurrent callers into one query. Never use it inside a transaction. */
 export class Merger<Row extends ObjectLiteral> {
@@ -35,28 +30,19 @@ export class Merger<Row extends ObjectLiteral> {
   }
 
   private async selectAll(columns: string[], reading: Reading<Row>, reads: Wanted[]): Promise<Row[][]> {
-    const takers = new Map<string, { texts: string[]; answers: Row[][] }>();
-    const answers = reads.map((wanted) => {
-      const answer: Row[] = [];
-      for (const texts of wanted) {
-        const taker = takers.get(nameOf(texts));
-        if (!taker) takers.set(nameOf(texts), { texts, answers: [answer] });
-        else if (taker.answers.at(-1) !== answer) taker.answers.push(answer);
-      }
-      return answer;
-    });
-    const all = [...takers.values()].map(({ texts }) => texts);
+    const takers = new Takers<Row>(reads);
+    const all = takers.wanted;
     const where =
       columns.length === 1
         ? { [columns[0]!]: In(all.map(([text]) => text)) }
         : all.map((texts) => Object.fromEntries(columns.map((column, index) => [column, texts[index]])));
     const { rows } = await this.pool.query(...this.statements.select(where as FindOptionsWhere<Row>, reading));
     for (const row of rows) {
-      // Text columns compare exactly on every engine, so a row names its takers. Each gets a copy of its own.
-      const taker = takers.get(nameOf(columns.map((column) => row[column] as string)));
-      for (const answer of taker?.answers ?? []) answer.push(this.statements.layout.load(row));
+      const answers = takers.answersFor(columns.map((column) => row[column] as string));
+      // Each gets a copy of its own.
+      for (const answer of answers) answer.push(this.statements.layout.load(row));
     }
-    return answers;
+    return takers.answers;
   }
 }
 
@@ -69,8 +55,4 @@ function wantedBy(values: unknown[]): Wanted | undefined {
 
 function isText(value: unknown): value is string {
   return typeof value === 'string';
-}
-
-function nameOf(texts: string[]): string {
-  return texts.length === 1 ? texts[0]! : JSON.stringify(texts);
 }

@@ -1,8 +1,12 @@
 import type { Socket } from 'node:net';
-import type { Pool as DriverPool, PoolConnection, QueryResult, QueryValues, ResultSetHeader } from 'mysql2';
+import type { ExecuteValues, Pool as DriverPool, PoolConnection, QueryResult, QueryValues, ResultSetHeader } from 'mysql2';
 import { Unavailable } from '../errors.js';
 import type { Connection, RawRow, Result } from './connection.js';
-import { asUnavailable, databaseUnavailable, isContention, isDeadlock } from './driver-errors.js';
+import { asUnavailable, databaseUnavailable, isContention, isDeadlock, isPreparingRefused } from './driver-errors.js';
+
+/** For each connection. The server's `max_prepared_stmt_count` is for all of them together. */
+export const MAX_PREPARED = 64;
+const MAX_REMEMBERED = 4 * MAX_PREPARED;
 
 type Reject = (error: Error) => void;
 
@@ -20,6 +24,9 @@ export class MysqlLink implements Connection {
   private deadlock: Error | undefined;
   /** Those who await an answer, in the order in which the answers come. */
   private readonly awaiting: Reject[] = [];
+  /** Texts that it has sent. Preparing one costs a round trip, so that waits until it comes again. */
+  private readonly sent = new Set<string>();
+  private prepares = true;
 
   constructor(private readonly onFailure: (link: MysqlLink) => void) {}
 
@@ -46,17 +53,23 @@ export class MysqlLink implements Connection {
     });
   }
 
-  query(sql: string, values: unknown[]): Promise<Result> {
+  query(sql: string, values: unknown[], mayPrepare: boolean = false): Promise<Result> {
     const refusal = this.failure ?? (sql === 'ROLLBACK' ? undefined : this.deadlock);
     if (refusal) return Promise.reject(refusal);
     this.sql = sql;
     return new Promise((resolve, reject) => {
-      this.driver!.query(sql, values as QueryValues, (error, answer: QueryResult) => {
+      const isPrepared = mayPrepare && this.prepares && this.hasSent(sql);
+      const answered = (error: Error | null, answer: QueryResult): void => {
         this.heard();
-        if (error) reject(this.judge(error, sql));
+        if (error && isPrepared && isPreparingRefused(error)) {
+          this.prepares = false;
+          resolve(this.query(sql, values));
+        } else if (error) reject(this.judge(error, sql));
         else if (Array.isArray(answer)) resolve({ rows: answer as RawRow[], affected: 0 });
         else resolve({ rows: [], affected: (answer as ResultSetHeader).affectedRows, report: answer });
-      });
+      };
+      if (isPrepared) this.driver!.execute(sql, values as ExecuteValues, answered);
+      else this.driver!.query(sql, values as QueryValues, answered);
       // Only now, since the driver throws at a value that it cannot put in a statement.
       if (this.awaiting.push(reject) === 1) this.silence = 0;
     });
@@ -80,6 +93,13 @@ export class MysqlLink implements Connection {
     this.cut();
     for (const reject of this.awaiting.splice(0)) reject(error);
     this.onFailure(this);
+  }
+
+  private hasSent(sql: string): boolean {
+    if (this.sent.has(sql)) return true;
+    if (this.sent.size >= MAX_REMEMBERED) this.sent.clear();
+    this.sent.add(sql);
+    return false;
   }
 
   private heard(): void {

@@ -39,10 +39,10 @@ export class MysqlPool implements Pool {
     this.watch = new MysqlWatch(pool, this.links);
   }
 
-  async query(sql: string, values: unknown[]): Promise<Result> {
+  async query(sql: string, values: unknown[], mayPrepare?: boolean): Promise<Result> {
     const link = this.idle.pop() ?? (await this.acquire());
     try {
-      return await link.query(sql, values);
+      return await link.query(sql, values, mayPrepare);
     } finally {
       this.release(link);
     }

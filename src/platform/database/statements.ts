@@ -2,7 +2,10 @@ import type { FindOptionsOrder, FindOptionsWhere, ObjectLiteral } from 'typeorm'
 import { conditionOf, places, type Where } from './conditions.js';
 import type { Layout } from './layout.js';
 
-export type Statement = [sql: string, values: unknown[]];
+export type Statement = [sql: string, values: unknown[], mayPrepare?: boolean];
+
+/** A condition with more values holds a list, whose next length will be another. */
+export const MAX_PREPARED_VALUES = 10;
 
 export interface Reading<Row> {
   order?: FindOptionsOrder<Row>;
@@ -27,10 +30,14 @@ export interface Update<Row> {
 
 /** Writes one table's SQL, at a fraction of the cost of TypeORM's query builder. */
 export class Statements<Row extends ObjectLiteral> {
+  private readonly insertOne: string;
+
   constructor(
     readonly layout: Layout<Row>,
     private readonly isSqlite: boolean,
-  ) {}
+  ) {
+    this.insertOne = `INSERT INTO ${layout.table} (${layout.list}) VALUES (${places(layout.columns.length)})`;
+  }
 
   select(where: Where<Row>, { order, take, lock, index }: Reading<Row>): Statement {
     const { layout } = this;
@@ -41,21 +48,19 @@ export class Statements<Row extends ObjectLiteral> {
     if (sorts.length > 0) sql += ` ORDER BY ${sorts.join(', ')}`;
     if (take !== undefined) sql += ` LIMIT ${Math.trunc(take)}`;
     // SQLite's one write lock already keeps others out.
-    return [lock && !this.isSqlite ? `${sql} FOR UPDATE` : sql, values];
+    return [lock && !this.isSqlite ? `${sql} FOR UPDATE` : sql, values, values.length <= MAX_PREPARED_VALUES];
   }
 
   count(where: Where<Row>): Statement {
     const values: unknown[] = [];
-    return [
-      `SELECT COUNT(*) AS total FROM ${this.layout.table} WHERE ${conditionOf(this.layout, where, values)}`,
-      values,
-    ];
+    const sql = `SELECT COUNT(*) AS total FROM ${this.layout.table} WHERE ${conditionOf(this.layout, where, values)}`;
+    return [sql, values, values.length <= MAX_PREPARED_VALUES];
   }
 
   /** MySQL only. Takes the locks that a write with this condition needs, or fails at once. */
   lockAtOnce(where: Where<Row>): Statement {
-    const [sql, values] = this.count(where);
-    return [`${sql} FOR UPDATE NOWAIT`, values];
+    const [sql, values, mayPrepare] = this.count(where);
+    return [`${sql} FOR UPDATE NOWAIT`, values, mayPrepare];
   }
 
   /** MySQL only. Locks those of the rows that no one else holds, and gives their one-column keys. */
@@ -70,11 +75,8 @@ export class Statements<Row extends ObjectLiteral> {
     const { layout } = this;
     const values: unknown[] = [];
     for (const row of rows) for (const column of layout.columns) values.push(layout.store(column, row[column]));
-    const tuple = `(${places(layout.columns.length)})`;
-    return [
-      `INSERT INTO ${layout.table} (${layout.list}) VALUES ${tuple}${`, ${tuple}`.repeat(rows.length - 1)}`,
-      values,
-    ];
+    if (rows.length === 1) return [this.insertOne, values, true];
+    return [this.insertOne + `, (${places(layout.columns.length)})`.repeat(rows.length - 1), values];
   }
 
   update(where: Where<Row>, changes: Changes<Row>): Statement {
@@ -82,7 +84,8 @@ export class Statements<Row extends ObjectLiteral> {
     const sets = changedColumns(changes).map(
       (column) => `${this.layout.quote(column)} = ${this.newValue(column, changes, values)}`,
     );
-    return [`UPDATE ${this.layout.table} SET ${sets.join(', ')} WHERE ${this.narrow(where, values)}`, values];
+    const sql = `UPDATE ${this.layout.table} SET ${sets.join(', ')} WHERE ${this.narrow(where, values)}`;
+    return [sql, values, values.length <= sets.length + MAX_PREPARED_VALUES];
   }
 
   /** MySQL only. Updates of the same columns as one statement, for rows that `lockUnheld` has given. */
@@ -104,7 +107,8 @@ export class Statements<Row extends ObjectLiteral> {
 
   delete(where: Where<Row>): Statement {
     const values: unknown[] = [];
-    return [`DELETE FROM ${this.layout.table} WHERE ${this.narrow(where, values)}`, values];
+    const sql = `DELETE FROM ${this.layout.table} WHERE ${this.narrow(where, values)}`;
+    return [sql, values, values.length <= MAX_PREPARED_VALUES];
   }
 
   private narrow(where: Where<Row>, values: unknown[]): string {

@@ -32,8 +32,9 @@ export class StoredRows<Row extends ObjectLiteral> implements Rows<Row> {
 
   async find(where: Where<Row>, reading: Reading<Row>): Promise<Row[]> {
     const statement = this.statements.select(where, reading);
+    const [sql, values, mayPrepare] = statement;
     const claim: Claim | undefined = reading.lock
-      ? { row: this.nameOf(where), isRead: true, withoutWaiting: () => [`${statement[0]} NOWAIT`, statement[1]] }
+      ? { row: this.nameOf(where), isRead: true, withoutWaiting: () => [`${sql} NOWAIT`, values, mayPrepare] }
       : undefined;
     return (await this.store.channel.send(statement, claim)).rows.map((row) => this.layout.load(row));
   }

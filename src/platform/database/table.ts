@@ -1,9 +1,10 @@
-import type { DataSource, FindOptionsWhere, ObjectLiteral } from 'typeorm';
+import { In, type DataSource, type FindOptionsWhere, type ObjectLiteral } from 'typeorm';
 import type { Channel } from './channel.js';
 import type { Where } from './conditions.js';
 import type { Connection } from './connection.js';
 import { isDuplicateKey } from './driver-errors.js';
 import { Layout } from './layout.js';
+import type { Lookup, LookupForm } from './lookup.js';
 import { Merger } from './merging.js';
 import { SharedCommit } from './shared-commit.js';
 import { Statements, type Changes, type Reading } from './statements.js';
@@ -29,6 +30,7 @@ export class Table<Row extends ObjectLiteral> {
   private readonly stored: StoredRows<Row>;
   private readonly commits: SharedCommit<Row>;
   private readonly merger: Merger<Row> | undefined;
+  private readonly forms = new Map<string, LookupForm>();
 
   constructor(
     private readonly store: Store,
@@ -50,6 +52,58 @@ export class Table<Row extends ObjectLiteral> {
   async findOne(where: Where<Row>): Promise<Row | undefined> {
     const byKey = this.stored.layout.key.every((column) => typeof (where as ObjectLiteral)[column] === 'string');
     return (await this.find(where, byKey ? {} : { take: 1 }))[0];
+  }
+
+  /** For `Database.lookUp`: the rows that have these texts. */
+  lookup(where: Partial<Record<keyof Row, string>>): Lookup<Row[]> {
+    return {
+      form: this.formOf(Object.keys(where)),
+      wanted: [Object.values(where) as string[]],
+      alone: () => this.find(where as Where<Row>),
+      fromCells: (rows) => rows.map((cells) => this.stored.layout.loadCells(cells)),
+    };
+  }
+
+  /** As `lookup`, for the rows that have any of these texts in one column. */
+  lookupAny(column: keyof Row & string, texts: string[]): Lookup<Row[]> {
+    return {
+      form: this.formOf([column]),
+      wanted: texts.map((text) => [text]),
+      alone: () => this.find({ [column]: In(texts) } as Where<Row>),
+      fromCells: (rows) => rows.map((cells) => this.stored.layout.loadCells(cells)),
+    };
+  }
+
+  /** Adds to a look-up of this table the rows of `other` whose keys its rows hold in `column`. Some may come twice. */
+  joined<Other extends ObjectLiteral>(
+    own: Lookup<Row[]>,
+    column: keyof Row & string,
+    other: Table<Other>,
+  ): Lookup<[Row[], Other[]]> {
+    const [ours, theirs] = [this.stored.layout, other.stored.layout];
+    const key = theirs.key[0]!;
+    const name = `${own.form.name} ${column} ${theirs.table}`;
+    let form = this.forms.get(name);
+    if (!form) {
+      const from = `${own.form.from} LEFT JOIN ${theirs.table} ON ${theirs.qualify(key)} = ${ours.qualify(column)}`;
+      const cells = [...own.form.cells, ...theirs.columns.map((one) => theirs.qualify(one))];
+      this.forms.set(name, (form = { name, from, cells, compared: own.form.compared }));
+    }
+    const first = ours.columns.length;
+    const keyAt = first + theirs.columns.indexOf(key);
+    return {
+      form,
+      wanted: own.wanted,
+      async alone(): Promise<[Row[], Other[]]> {
+        const rows = await own.alone();
+        const keys = [...new Set(rows.map((row) => row[column] as string))];
+        return [rows, keys.length === 0 ? [] : await other.find({ [key]: In(keys) } as Where<Other>)];
+      },
+      fromCells: (rows) => [
+        own.fromCells(rows),
+        rows.filter((cells) => cells[keyAt] !== null).map((cells) => theirs.loadCells(cells, first)),
+      ],
+    };
   }
 
   /** Reads rows and keeps others from changing them until the transaction ends. */
@@ -109,6 +163,18 @@ export class Table<Row extends ObjectLiteral> {
   async updateBatched(where: FindOptionsWhere<Row>, changes: Changes<Row>): Promise<number> {
     this.store.assertWritable();
     return await (this.store.current ? this.rows.update(where, changes) : this.commits.update({ where, changes }));
+  }
+
+  private formOf(columns: string[]): LookupForm {
+    const { layout } = this.stored;
+    const name = `${layout.table} ${columns.join(' ')}`;
+    let form = this.forms.get(name);
+    if (!form) {
+      const cells = layout.columns.map((column) => layout.qualify(column));
+      const compared = columns.map((column) => cells.indexOf(layout.qualify(column)));
+      this.forms.set(name, (form = { name, from: layout.table, cells, compared }));
+    }
+    return form;
   }
 
   private get rows(): Rows<Row> {

@@ -15,10 +15,10 @@ export class TransactionChannel implements Channel {
   private held: RowHeld | undefined;
   /** A write can be two statements, and the second must not follow the end. */
   private readonly guarded: Connection = {
-    query: (sql, values) =>
+    query: (sql, values, mayPrepare) =>
       this.hasEnded
         ? Promise.reject(new Error('Its transaction has closed. Await every write.'))
-        : this.connection.query(sql, values),
+        : this.connection.query(sql, values, mayPrepare),
   };
 
   /** @param waits None for SQLite, whose transactions have the one lock from their start. */

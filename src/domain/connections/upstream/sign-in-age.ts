@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Clock, SECOND } from '../../../platform/clock.js';
 import { Connections } from '../connections.js';
 import { Identities } from '../identities.js';
+import type { Identity } from '../identity.entity.js';
 import { Ownership } from '../ownership.js';
 import type { UpstreamProvider, UpstreamSettings } from './upstream-provider.js';
 
@@ -22,13 +23,15 @@ export class SignInAge {
    * The provider at which the person must sign in again, if any. One that owns them must vouch for them however they
    * signed in, or a passkey of ours would outlast their job. One that is only linked answers for its own sign-ins,
    * and so does an organization's once they belong to another as well.
+   * @param identities The person's, where the caller has just read them.
    */
   async lapsedAt(
     userId: string,
     { amr, signed_in_for = null }: { amr: string[]; signed_in_for?: string | null },
+    identities?: Identity[],
   ): Promise<UpstreamProvider | undefined> {
     const linked: (UpstreamProvider | undefined)[] = [];
-    for (const { connection_id, owned_user_id, last_sign_in_at } of await this.identities.of(userId)) {
+    for (const { connection_id, owned_user_id, last_sign_in_at } of identities ?? (await this.identities.of(userId))) {
       if (last_sign_in_at === null || (owned_user_id === null && !amr.includes(FEDERATED))) continue;
       const provider = await this.connections.find<UpstreamSettings>(connection_id);
       // The limit still holds on a server that lacks the provider's type.

@@ -93,8 +93,8 @@ export class SamlResponses {
   ): Promise<{ disclosure: Disclosure; person: AdmittedPerson } | undefined> {
     const { id: session_id, user_id, expires_at } = who.session;
     return this.database.transaction(async () => {
-      const person = await this.users.lock(user_id);
-      if (!person || !(await this.sessions.join(session_id, app.id))) return undefined;
+      const [person, session] = await this.users.lockWith(user_id, this.sessions.lookup(session_id));
+      if (!person || !(await this.sessions.join(session, app.id))) return undefined;
       const { admitted, denial } = await this.policy.judgeAgain(
         who.person,
         questionAbout(app, { session: who.session, person }),

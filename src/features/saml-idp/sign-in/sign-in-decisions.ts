@@ -46,7 +46,7 @@ export class SignInDecisions {
     if (wrongPerson && justSignedIn) throw new RequestRefused('saml_subject_differs', { sent: request.subject });
     const afresh = wrongPerson || (request.force === true && !justSignedIn);
     let mfa = needsSecondFactor(signIn);
-    if (who && !afresh && !(await this.login.nextStep(who.person, who.session, mfa))) {
+    if (who && !afresh && !(await this.login.nextStep(who.person, who.session, mfa, who.hasFactor))) {
       const { admitted, denial } = await this.policy.judge({ ...questionAbout(app, who), organizationId });
       if (admitted) return { who: { session: who.session, person: admitted } };
       const needsPage = denial === SECOND_FACTOR_REQUIRED || (request.passive === true && isCurable(denial));
