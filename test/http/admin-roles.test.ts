@@ -1,17 +1,11 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
 import { OWN } from '../support/exchanges.js';
 import { useServer } from '../support/server.js';
 
 const server = useServer();
-const docs = new URL('../../docs/', import.meta.url);
-const pages = readdirSync(docs).filter((name) => name.endsWith('.md'));
-// A feature's own page may hold the rows of its routes, in a table with the same columns.
-const tables = pages
-  .flatMap((name) => readFileSync(new URL(name, docs), 'utf8').match(/^\| Route +\| `admin` .*\n(\|.*\n)+/gm) ?? [])
-  .map((table) => table.trim().split('\n').map(cellsOf));
-const [, ...roles] = tables[0][0];
-const rows = tables.flatMap((table) => table.slice(2));
+const page = readFileSync(new URL('../../docs/admin-roles.md', import.meta.url), 'utf8');
+const [[, ...roles], , ...rows] = page.match(/^\|.*/gm).map(cellsOf);
 
 function cellsOf(line) {
   return line
