@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import { DataSource, type EntityManager, type ObjectLiteral, type QueryRunner } from 'typeorm';
 import { Semaphore } from '../semaphore.js';
+import { CacheVersions } from './cache-versions.js';
 import type { Channel, Claim } from './channel.js';
 import type { Connection, Isolation, Pool, Result } from './connection.js';
 import { poolOf } from './data-source.js';
@@ -26,6 +27,7 @@ const MAX_UNREPEATABLE = 3;
 export class Database implements Store, OnApplicationShutdown {
   readonly isSqlite: boolean;
   readonly pool: Pool;
+  readonly cacheVersions = new CacheVersions(this);
   private readonly direct: Channel = { send: (statement, claim) => this.sendAlone(statement, claim) };
   private readonly waits = new LockWaits();
   private readonly joint = new JointReads(this.direct);

@@ -11,6 +11,7 @@ import {
 } from '../../../domain/organizations/organization-events.js';
 import { Organization } from '../../../domain/organizations/organization.entity.js';
 import { Organizations } from '../../../domain/organizations/organizations.js';
+import { AllRevoked } from '../../../domain/recovery/recovery-events.js';
 import { inboxOf, keysOf } from '../../../domain/users/addresses.js';
 import { UserDisabled } from '../../../domain/users/user-events.js';
 import { accountAddress } from '../../../domain/users/user-input.js';
@@ -87,6 +88,7 @@ export class Invitations implements OnModuleInit {
   onModuleInit(): void {
     const { events } = this;
     events.on(OrganizationDeleted, ({ organization_id }) => this.rows.delete({ organization_id }));
+    events.on(AllRevoked, () => this.rows.update(this.open({}), { state: 'revoked' }));
     // An invitation must be no way back in for someone who has been put out.
     events.on(UserDisabled, ({ user_id }) => this.revokeAll({ inviter_id: user_id }, 'inviter_left'));
     events.on(MemberUpdated, async ({ organization_id, user_id, before, after }) => {

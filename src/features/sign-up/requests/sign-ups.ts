@@ -1,11 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import { MoreThan } from 'typeorm';
+import { AllRevoked } from '../../../domain/recovery/recovery-events.js';
 import { Flows, flowToApp } from '../../../http/pages/flows.js';
 import { Clock, DAY } from '../../../platform/clock.js';
 import { Config } from '../../../platform/config/config.js';
 import { randomSecret, sha256 } from '../../../platform/crypto/secrets.js';
 import { Database } from '../../../platform/database/database.js';
 import { Conflict } from '../../../platform/errors.js';
+import { Events } from '../../../platform/events/events.js';
 import { Translations } from '../../../platform/i18n/translations.js';
 import { Mailer } from '../../../platform/mail/mailer.js';
 import { Outbox } from '../../../platform/outbox/outbox.js';
@@ -39,7 +41,10 @@ export class SignUps {
     private readonly translations: Translations,
     private readonly config: Config,
     private readonly clock: Clock,
-  ) {}
+    events: Events,
+  ) {
+    events.on(AllRevoked, () => this.rows.delete({ expires_at: MoreThan(0) }));
+  }
 
   async request(asked: AskedSignUp): Promise<void> {
     await this.limits.take(asked.email);

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
+import { MoreThan } from 'typeorm';
 import { holdsAdminRole, isAdminRole } from '../../../../domain/apis/built-in.js';
 import { ClientDeleted, ClientUpdated } from '../../../../domain/clients/client-events.js';
 import { ConnectionCreated, ConnectionUpdated } from '../../../../domain/connections/connection-events.js';
@@ -10,6 +11,7 @@ import {
   OrganizationUpdated,
 } from '../../../../domain/organizations/organization-events.js';
 import { Organizations } from '../../../../domain/organizations/organizations.js';
+import { AllRevoked } from '../../../../domain/recovery/recovery-events.js';
 import {
   GroupDeleted,
   GroupUpdated,
@@ -66,6 +68,7 @@ export class SetupLinks {
     private readonly events: Events,
     private readonly clock: Clock,
   ) {
+    events.on(AllRevoked, () => this.rows.delete({ expires_at: MoreThan(0) }));
     // `isGood` asks all of this at each use. These keep a link from coming back to life.
     events.on(OrganizationDeleted, ({ organization_id }) => this.rows.delete({ organization_id }));
     events.on(OrganizationUpdated, ({ organization_id }) => this.sweep({ organization_id }));
