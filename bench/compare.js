@@ -1,6 +1,7 @@
 // Grantkeep against oidc-provider on five paths, on one MariaDB. docs/performance.md has the method.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { chartOf } from './compare/chart.js';
+import { delayed } from './compare/delay.js';
 import { startPeer } from './compare/peer.js';
 import { createProfiler } from './compare/profiler.js';
 import { printResults } from './compare/report.js';
@@ -18,6 +19,7 @@ const flags = readFlags({
   rounds: 5,
   seconds: 5,
   'warm-up': 8,
+  latency: 0,
   json: undefined,
   from: undefined,
   chart: undefined,
@@ -44,9 +46,11 @@ async function measure() {
 async function startServers() {
   const cast = castOf(flags.clients);
   const database = await startMariadb();
+  const { GRANTKEEP_DATABASE_URL: near } = database.settings;
+  const url = flags.latency ? await delayed(near, flags.latency) : near;
   const starters = {
-    grantkeep: () => startWithCast(cast, { ...database.settings, ...profiler?.settings }),
-    peer: () => startPeer(cast, database.settings.GRANTKEEP_DATABASE_URL),
+    grantkeep: () => startWithCast(cast, { ...database.settings, GRANTKEEP_DATABASE_URL: url, ...profiler?.settings }),
+    peer: () => startPeer(cast, url),
   };
   return Promise.all(flags.servers.map(async (id) => ({ ...(await starters[id]()), id, databasePid: database.pid })));
 }

@@ -1,4 +1,4 @@
-import { beforeAll, describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test, vi } from 'vitest';
 import { CALLBACK } from '../support/api.js';
 import { useServer } from '../support/server.js';
 import { statementsOf, tablesScannedBy } from '../support/statements.js';
@@ -30,10 +30,17 @@ describe('the statements of each hot path', () => {
       // Every webhook is asked whether it wants an event, and their number is limited.
       expect(scanned, statement.sql).toEqual(statement.sql.includes('FROM `webhooks`') ? ['webhooks'] : []);
     }
-    return sent.map(({ sql }) => [sql.split(' ')[0], /(?:FROM|INTO|^UPDATE) `?(\w+)/.exec(sql)?.[1]].join(' ').trim());
+    return sent.map(({ sql }) => {
+      const tables = [...sql.matchAll(/(?:FROM|JOIN|INTO|^UPDATE) `?(\w+)/g)].map(([, table]) => table);
+      return [sql.split(' ')[0], ...tables].join(' ');
+    });
   }
 
-  const PERSON = ['SELECT users', 'SELECT memberships', 'SELECT user_roles', 'SELECT user_groups'];
+  /** One statement on MySQL. SQLite has no round trips to save. */
+  const together = (...tables) =>
+    server.database.isSqlite ? tables.map((table) => `SELECT ${table}`) : [`SELECT ${tables.join(' ')}`];
+  const ASSIGNED = ['memberships', 'user_groups', 'user_roles'];
+  const PERSON = ['users', ...ASSIGNED, 'identities'];
 
   test('a client-credentials JWT needs none', async () => {
     expect(await shapeOf(() => ownToken('plain'))).toEqual([]);
@@ -51,29 +58,44 @@ describe('the statements of each hot path', () => {
     expect(await shapeOf(async () => expect(await server.isActive(client, access_token)).toBe(true))).toEqual(expected);
   });
 
+  test('an opaque token is read once, and the revocations every time', async () => {
+    const { access_token } = await ownToken('opaque');
+    await server.isActive(client, access_token);
+    expect(await shapeOf(() => server.isActive(client, access_token))).toEqual(['SELECT revocations']);
+    await server.create('/revocations', { token: access_token });
+    expect(await server.isActive(client, access_token)).toBe(false);
+  });
+
+  test('after a quiet spell, one statement renews every cache', async () => {
+    server.database.cacheVersions.outdate();
+    const stopped = vi.spyOn(performance, 'now').mockReturnValue(performance.now() + 1);
+    const sent = await statementsOf(server, () => ownToken('plain')).finally(() => stopped.mockRestore());
+    // A job may have been the one to ask.
+    expect(sent.length).toBeLessThanOrEqual(1);
+  });
+
   test('a refresh reads the person as they are now, and writes once', async () => {
     const { refresh_token } = await redeem(await newCode());
     expect(await shapeOf(() => server.tokens(client, { grant_type: 'refresh_token', refresh_token }))).toEqual([
       'SELECT authorizations',
-      ...PERSON,
-      'SELECT identities',
+      ...together(...PERSON),
       'UPDATE authorizations',
     ]);
   });
 
   test('authorizing with a session judges again under the lock, and commits once', async () => {
     expect(await shapeOf(newCode)).toEqual([
-      ...['SELECT sessions', ...PERSON, 'SELECT identities', 'SELECT factors', 'SELECT consents'],
-      ...['BEGIN', ...PERSON, 'SELECT sessions', 'SELECT consents'],
+      ...['SELECT sessions', ...together(...PERSON, 'factors'), 'SELECT consents'],
+      ...['BEGIN', 'SELECT users', ...together(...ASSIGNED, 'sessions', 'consents')],
       ...['INSERT authorizations', 'INSERT audit_events', 'SELECT webhooks', 'INSERT codes', 'COMMIT'],
     ]);
   });
 
-  test('a code exchange commits once', async () => {
+  test('a code exchange needs no transaction, and spends its code last', async () => {
     const code = await newCode();
     expect(await shapeOf(() => redeem(code))).toEqual([
-      ...['SELECT codes', 'SELECT authorizations', ...PERSON, 'SELECT identities'],
-      ...['BEGIN', 'UPDATE codes', 'UPDATE authorizations', 'COMMIT'],
+      ...['SELECT codes', 'SELECT authorizations', ...together(...PERSON)],
+      ...['UPDATE authorizations', 'UPDATE codes'],
     ]);
   });
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { TotalRevocation } from '../../src/domain/recovery/total-revocation.js';
+import { command } from '../support/commands.js';
 import { useServerWithMail } from '../support/mailbox.js';
 import { createOrganization } from '../support/organizations.js';
 import { followSetupLink, makeSetupLink } from '../support/setup.js';
@@ -22,6 +22,6 @@ test('revoke-all ends set-up links, their cookies, invitations and sign-up links
   ];
   const opened = () => Promise.all(ways.map(async ([browser, url]) => (await browser.open(url)).status === 200));
   expect(await opened()).toEqual([true, true, true, true]);
-  await server.app.get(TotalRevocation).run();
+  expect((await command(server, ['revoke-all', '--yes'], server.settings)).status).toBe(0);
   expect(await opened()).toEqual([false, false, false, false]);
 });

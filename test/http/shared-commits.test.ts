@@ -137,15 +137,31 @@ describe('concurrent transactions', () => {
     expect([values(outcomes).filter((one) => one === true).length, await stored([id])]).toEqual([5, [5]]);
   });
 
-  test('never share a commit, not even those of code exchanges', async () => {
+  test('never share a commit, not even those of authorizations', async () => {
     const [client, user] = [await server.createClient({ skip_consent: true }), await server.createUser()];
     const browser = await signedInBrowser(server, user);
-    const codes = await times(8, async () => (await browser.open(server.authorizeUrl(client))).answer.code);
-    const sent = await statementsOf(server, async () => {
-      const answers = await Promise.all(codes.map((code) => redeem(server, client, code)));
-      expect(answers.map(outcome)).toEqual(Array(8).fill('200'));
-    });
+    const sent = await statementsOf(server, () => times(8, () => browser.open(server.authorizeUrl(client))));
     expect(sent.filter(({ sql }) => sql === 'COMMIT')).toHaveLength(8);
+  });
+});
+
+describe('a code exchange', () => {
+  test.each(['UPDATE `authorizations`', 'UPDATE `codes`'])('leaves its code good if %s fails', async (failing) => {
+    const [client, user] = [await server.createClient({ skip_consent: true }), await server.createUser()];
+    const { code } = (await (await signedInBrowser(server, user)).open(server.authorizeUrl(client))).answer;
+    const { channel } = server.database;
+    const send = channel.send.bind(channel);
+    const outage = vi
+      .spyOn(channel, 'send')
+      .mockImplementation(async (statement, claim) =>
+        statement[0].startsWith(failing) ? Promise.reject(new Unavailable('away')) : send(statement, claim),
+      );
+    expect((await redeem(server, client, code)).status).toBe(503);
+    outage.mockRestore();
+    const { status, body } = await redeem(server, client, code);
+    expect([status, (await server.refresh(client, body.refresh_token)).status]).toEqual([200, 200]);
+    expect(outcome(await redeem(server, client, code))).toMatch(/invalid_grant/);
+    expect(await server.isActive(client, body.access_token)).toBe(false);
   });
 });
 

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { loadConfig } from '../../src/platform/config/config.js';
 import { connect, dataSourceOptions, poolOf } from '../../src/platform/database/data-source.js';
+import { MAX_PREPARED } from '../../src/platform/database/mysql-link.js';
 import { POOL_SIZE } from '../../src/platform/database/mysql-pool.js';
 import { Unavailable } from '../../src/platform/errors.js';
 import { eventually } from '../support/processes.js';
@@ -96,6 +97,40 @@ describe.concurrent('the pool', () => {
       pool.reserve(async (connection) => {
         await run("SIGNAL SQLSTATE '40001' SET MYSQL_ERRNO = 1213", connection);
         expect(await run('SELECT 1', connection)).toMatch(/^away/);
+      }),
+    ),
+  );
+});
+
+describe('prepared statements', () => {
+  const countOf = async (connection, what) =>
+    Number((await connection.query(`SHOW SESSION STATUS LIKE 'Com_stmt_${what}'`, [])).rows[0].Value);
+  const add = async (connection, term, to) =>
+    (await connection.query(`SELECT ${term} + ? AS sum`, [to], true)).rows[0].sum;
+
+  test(
+    'are made of what comes again, and a connection keeps a bounded number',
+    withPool(({ pool }) =>
+      pool.reserve(async (connection) => {
+        expect([await add(connection, 0, 1), await countOf(connection, 'prepare')]).toEqual([1, 0]);
+        for (const to of [2, 3, 4]) expect(await add(connection, 0, to)).toBe(to);
+        expect([await countOf(connection, 'prepare'), await countOf(connection, 'execute')]).toEqual([1, 3]);
+        for (let term = 1; term < 2 * MAX_PREPARED; term++) for (const to of [1, 2]) await add(connection, term, to);
+        expect((await countOf(connection, 'prepare')) - (await countOf(connection, 'close'))).toBe(MAX_PREPARED);
+      }),
+    ),
+  );
+
+  test(
+    'give way to plain ones where the server has no room for more',
+    withPool(({ pool }) =>
+      pool.reserve(async (connection) => {
+        // The limit is the whole server's, and other tests are using that.
+        const refusal = Object.assign(new Error('No room.'), { code: 'ER_MAX_PREPARED_STMT_COUNT_REACHED' });
+        let tries = 0;
+        connection.driver.execute = (sql, values, answer) => setImmediate(answer, refusal, tries++);
+        for (const to of [1, 2, 3]) expect(await add(connection, 1, to)).toBe(1 + to);
+        expect([tries, connection.isWaiting]).toEqual([1, false]);
       }),
     ),
   );

@@ -5,10 +5,10 @@ import { requestContext } from '../../src/platform/request-context.js';
 export async function statementsOf({ database: { pool } }, act) {
   const sent = [];
   const recording = (connection) => ({
-    async query(sql, values) {
-      const statement = { sql, values, rows: 0 };
+    async query(sql, values, mayPrepare) {
+      const statement = { sql, values, mayPrepare, rows: 0 };
       if (requestContext.getStore()) sent.push(statement);
-      const result = await connection.query(sql, values);
+      const result = await connection.query(sql, values, mayPrepare);
       statement.rows = result.rows.length;
       return result;
     },
@@ -16,7 +16,7 @@ export async function statementsOf({ database: { pool } }, act) {
   const reserve = pool.reserve.bind(pool);
   const spies = [
     vi.spyOn(pool, 'reserve').mockImplementation((work) => reserve((connection) => work(recording(connection)))),
-    vi.spyOn(pool, 'query').mockImplementation((sql, values) => pool.reserve((own) => own.query(sql, values))),
+    vi.spyOn(pool, 'query').mockImplementation((...statement) => pool.reserve((own) => own.query(...statement))),
   ];
   try {
     await act();

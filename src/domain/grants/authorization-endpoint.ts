@@ -83,7 +83,8 @@ export class AuthorizationEndpoint {
     const wrongPerson = who !== undefined && who.person.id !== (request.sub ?? who.person.id);
     const tooOld = who !== undefined && this.ageOf(who.session.auth_time) >= (request.maxAge ?? Infinity);
     const afresh = wrongPerson || (tooOld && !justSignedIn);
-    const isSignedIn = who && !afresh && !(await this.login.nextStep(who.person, who.session, request.mfa, who.hasFactor));
+    const isSignedIn =
+      who && !afresh && !(await this.login.nextStep(who.person, who.session, request.mfa, who.hasFactor));
     const assessment = isSignedIn ? await this.assess(request, who) : undefined;
     if (!who || !assessment) {
       const mfa = request.mfa || isSignedIn === true;

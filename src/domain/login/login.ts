@@ -113,7 +113,12 @@ export class Login {
    * Someone who has a factor must always use it. `mfa` says that an app demands one.
    * @param hasFactor Where the caller has read that with the person.
    */
-  async nextStep(person: Person, proof: { amr: string[] }, mfa: boolean, hasFactor?: boolean): Promise<Step | undefined> {
+  async nextStep(
+    person: Person,
+    proof: { amr: string[] },
+    mfa: boolean,
+    hasFactor?: boolean,
+  ): Promise<Step | undefined> {
     if (!isMultiFactor(proof)) {
       if (hasFactor ?? (await this.factors.of(person.id)).length > 0) return 'second_factor';
       if (mfa || this.policy.requiresMfa(person)) return 'enrol_factor';

@@ -9,7 +9,14 @@ import { Session } from './session.entity.js';
 import { Sessions } from './sessions.js';
 
 @Module({
-  imports: [TypeOrmModule.forFeature([Session]), UsersModule, CredentialsModule, ConnectionsModule, LoginModule, UpstreamModule],
+  imports: [
+    TypeOrmModule.forFeature([Session]),
+    UsersModule,
+    CredentialsModule,
+    ConnectionsModule,
+    LoginModule,
+    UpstreamModule,
+  ],
   providers: [Sessions],
   exports: [Sessions],
 })

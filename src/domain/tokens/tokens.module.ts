@@ -64,7 +64,8 @@ const services = [
     ConnectionsModule,
     ClaimsModule,
   ],
-  providers: [OpaqueTokens, 
+  providers: [
+    OpaqueTokens,
     Cascades,
     Losses,
     TokenDependencies,

@@ -22,7 +22,8 @@ export class SessionStrategy extends ServerStrategy('session-cookie') {
 
   async validate(request: FastifyRequest): Promise<SignedInPerson> {
     const who = await this.sessions.resume(this.cookies.read(request, 'session'));
-    if (!who || (await this.login.nextStep(who.person, who.session, false, who.hasFactor))) throw new SignInNeeded(false);
+    if (!who || (await this.login.nextStep(who.person, who.session, false, who.hasFactor)))
+      throw new SignInNeeded(false);
     actAs({ user_id: who.person.id });
     return who;
   }

@@ -1,5 +1,12 @@
 import type { Socket } from 'node:net';
-import type { ExecuteValues, Pool as DriverPool, PoolConnection, QueryResult, QueryValues, ResultSetHeader } from 'mysql2';
+import type {
+  ExecuteValues,
+  Pool as DriverPool,
+  PoolConnection,
+  QueryResult,
+  QueryValues,
+  ResultSetHeader,
+} from 'mysql2';
 import { Unavailable } from '../errors.js';
 import type { Connection, RawRow, Result } from './connection.js';
 import { asUnavailable, databaseUnavailable, isContention, isDeadlock, isPreparingRefused } from './driver-errors.js';
