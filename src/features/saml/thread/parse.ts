@@ -11,11 +11,12 @@ const MAX_OUTSIDE_ROOT = 10;
 
 /** Gives the root. Whatever the parser warns of is refused. */
 export function parseXml(text: string): Element {
-  // XML 1.0 leaves these two as they are, and this parser would take them for line ends.
-  const xml = text.replace(/^[\ufeff\s]+/, '').replace(/[\u0085\u2028]/g, (char) => `&#${char.charCodeAt(0)};`);
+  const xml = text.replace(/^[\ufeff\s]+/, '');
   if (/^<(!doctype\s+)?html/i.test(xml)) throw malformed('It is a web page, and not XML.');
   if (/<!(DOCTYPE|ENTITY)/i.test(xml))
     throw new SamlRefusal('saml_doctype', 'It has a DOCTYPE, which SAML does not allow.');
+  // The parser would take it for text, after a search that takes quadratic time.
+  if (/<!(?!--|\[CDATA\[)/.test(xml)) throw malformed('It has a "<!" that begins neither a comment nor CDATA.');
   if (!xml.startsWith('<')) throw malformed('It is not XML, which begins with "<".');
   if (occursOver('<', xml, MAX_TAGS) || occursOver('=', xml, MAX_ATTRIBUTES))
     throw new SamlRefusal('saml_too_large', `It has more than ${MAX_TAGS} tags or ${MAX_ATTRIBUTES} attributes.`);
@@ -26,8 +27,11 @@ export function parseXml(text: string): Element {
     complaint ??= String(message);
     throw new Error(complaint);
   };
+  // The parser's count of lines takes quadratic time on a line that holds one of these.
+  const locator = /[\u2028\u2029]/.test(xml) ? undefined : {};
+  const options = { locator, errorHandler, normalizeLineEndings };
   try {
-    document = new DOMParser({ locator: {}, errorHandler }).parseFromString(xml, 'text/xml');
+    document = new DOMParser(options).parseFromString(xml, 'text/xml');
   } catch (error) {
     complaint ??= (error as Error).message;
   }
@@ -96,6 +100,11 @@ export function assertUnambiguous(root: Element): void {
         `${nameOf(one).slice(0, 100)} has a comment or an instruction in its text.`,
       );
   }
+}
+
+/** XML 1.0 §2.11. The parser's own rule is that of XML 1.1, which would change signed text. */
+function normalizeLineEndings(xml: string): string {
+  return xml.replace(/\r\n?/g, '\n');
 }
 
 function nodesIn(parent: Element): ChildNode[] {
