@@ -16,6 +16,12 @@ const CANONICALIZERS = new Map<string, typeof ExclusiveCanonicalization | typeof
   [`${EXCLUSIVE}WithComments`, ExclusiveCanonicalization],
   [INCLUSIVE, C14nCanonicalization],
 ]);
+/** Canonical XML §2.2. The library sorts prefixes by the locale, and attributes by their URI and name run together. */
+const DOCUMENT_ORDER = {
+  nsCompare: (a: { prefix: string }, b: { prefix: string }): number => compare(a.prefix, b.prefix),
+  attrCompare: (a: Attr, b: Attr): number =>
+    compare(a.namespaceURI ?? '', b.namespaceURI ?? '') || compare(a.localName, b.localName),
+};
 const PARTS = /^ds:SignedInfo ds:SignatureValue( ds:KeyInfo)?$/;
 const MAX_ELEMENTS = 100;
 
@@ -87,10 +93,15 @@ function canonicalize(source: Element, form: XmlElement | undefined): string {
     .filter(({ prefix }) => prefix !== (source.prefix ?? ''));
   try {
     const inclusiveNamespacesPrefixList = listed?.match(/\S+/g)?.slice(0, MAX_ELEMENTS) ?? [];
-    return new Canonicalizer().process(source, { ancestorNamespaces, inclusiveNamespacesPrefixList });
+    const canonicalizer = Object.assign(new Canonicalizer(), DOCUMENT_ORDER);
+    return canonicalizer.process(source, { ancestorNamespaces, inclusiveNamespacesPrefixList });
   } catch {
     throw malformed('It cannot be canonicalized.');
   }
+}
+
+function compare(a: string, b: string): number {
+  return Number(a > b) - Number(a < b);
 }
 
 /** §5.4.4: any other could pick what is signed from the document. */
