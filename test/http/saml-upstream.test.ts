@@ -1,13 +1,15 @@
 import { verify, X509Certificate } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
+import { createServer as createTlsServer } from 'node:https';
 import { deflateRawSync } from 'node:zlib';
 import { decodeJwt } from 'jose';
-import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { Configuration } from '../../src/domain/configuration/configuration.js';
 import { Throttle } from '../../src/domain/credentials/throttle.js';
 import { WaitingRoom } from '../../src/features/saml-upstream/sign-in/waiting-room.js';
 import { CALLBACK, unique } from '../support/api.js';
+import { hasOpenssl, listen, makeAuthority } from '../support/company-network.js';
 import { fuzz, FUZZ_TIMEOUT } from '../support/fuzz/runs.js';
 import { makeSigningKey, SamlProvider, signed } from '../support/saml-provider.js';
 import { useServer } from '../support/server.js';
@@ -159,6 +161,34 @@ describe('a sign-in through a SAML provider', () => {
     expect(server.lastReason).toBe('upstream_saml_unsigned');
     await idp.signIn(connection, { encryptFor: otherKey.certificate });
     expect(server.lastReason).toBe('upstream_saml_decryption_failed');
+  });
+
+  test('may wrap its key with any usual digest and mask, and is told of one that we lack', async () => {
+    const connection = await idp.connect();
+    const encryptFor = await ourCertificate(connection);
+    const keyEncryptionAlgorithm = 'http://www.w3.org/2009/xmlenc11#rsa-oaep';
+    for (const keyTransport of [
+      { keyEncryptionDigest: 'sha256' },
+      { keyEncryptionAlgorithm, keyEncryptionDigest: 'sha512' },
+      { keyEncryptionAlgorithm, keyEncryptionDigest: 'sha256', keyEncryptionMgf: 'sha256' },
+    ])
+      expect(isIn(await idp.signIn(connection, { encryptFor, keyTransport })), JSON.stringify(keyTransport)).toBe(true);
+    const algorithm = 'http://www.w3.org/2001/04/xmldsig-more#sha384';
+    await idp.signIn(connection, { encryptFor, tamper: replacing(/(?<=DigestMethod Algorithm=")[^"]+/, algorithm) });
+    expect([server.lastReason, lastDetails().algorithm]).toEqual(['upstream_saml_algorithm_refused', algorithm]);
+  });
+
+  test.each([
+    ['points to it', '<RetrievalMethod URI="#key"/>'],
+    ['only names it', '<KeyName>key</KeyName>'],
+    ['says nothing of it', ''],
+  ])('may have its key beside the encrypted data, which %s', async (_, hint) => {
+    const connection = await idp.connect();
+    const tamper = (xml) => {
+      const [key] = /<e:EncryptedKey.*<\/e:EncryptedKey>/s.exec(xml);
+      return xml.replace(key, hint).replace('</xenc:EncryptedData>', `$&${key.replace(' ', ' Id="key" ')}`);
+    };
+    expect(isIn(await idp.signIn(connection, { encryptFor: await ourCertificate(connection), tamper }))).toBe(true);
   });
 
   test('limits the failures of encrypted responses, from which their text could be learnt', async () => {
@@ -442,6 +472,14 @@ describe('a provider’s metadata', () => {
       expect(await complaintAbout(saml)).toContain(cause);
   });
 
+  test.skipIf(!hasOpenssl)('from a host with an unknown CA is refused, with the advice given once', async () => {
+    const authority = makeAuthority(['IP:127.0.0.1']);
+    const { port, stop } = await listen(createTlsServer(authority.tls));
+    onTestFinished(() => (stop(), authority.remove()));
+    const complaint = await complaintAbout({ metadata_url: `https://127.0.0.1:${port}/metadata` });
+    expect(complaint.match(/GRANTKEEP_CA_FILE/g)).toHaveLength(1);
+  });
+
   test('cannot name another entity once people are known by the first, even by way of none', async () => {
     const connection = await idp.connect();
     await idp.signIn(connection);
@@ -527,9 +565,10 @@ test('a trial shows what arrived and how it would map, or why not, and signs nob
   };
   expect(await attempt()).toMatchObject({
     status: 'accepted',
-    received: { name_id: 'tess', attributes: [{ name: 'mail', values: ['tess@corp.example'] }] },
+    received: { name_id: 'tess', attributes: [{ name: 'mail', values: ['tess@corp.example'] }], encrypted: false },
     mapped: { subject: 'tess', fields: { email: 'tess@corp.example' }, account: 'new' },
   });
+  expect((await attempt({ encryptFor: await ourCertificate(connection) })).received.encrypted).toBe(true);
   expect(await attempt({ audience: 'urn:x' })).toMatchObject({
     status: 'refused',
     refusal: { reason: 'upstream_saml_audience_wrong' },

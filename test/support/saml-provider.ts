@@ -124,6 +124,7 @@ export class SamlProvider {
       sha1,
       encryptFor,
       cipher = `${XENC}aes256-cbc`,
+      keyTransport = {},
       edit = (xml) => xml,
     } = options;
     const [from, until, since] = [now, now + lifetime, signedInAt].map((time) => new Date(time).toISOString());
@@ -151,7 +152,11 @@ export class SamlProvider {
     if (sign === 'assertion' || sign === 'both') assertion = signed(assertion, key, sha1);
     if (encryptFor) {
       const pem = `-----BEGIN CERTIFICATE-----\n${encryptFor}\n-----END CERTIFICATE-----`;
-      const algorithms = { encryptionAlgorithm: cipher, keyEncryptionAlgorithm: `${XENC}rsa-oaep-mgf1p` };
+      const algorithms = {
+        encryptionAlgorithm: cipher,
+        keyEncryptionAlgorithm: `${XENC}rsa-oaep-mgf1p`,
+        ...keyTransport,
+      };
       const lenient = { disallowEncryptionWithInsecureAlgorithm: false, warnInsecureAlgorithm: false };
       const data = await promisify(encryption.encrypt)(assertion, { rsa_pub: pem, pem, ...algorithms, ...lenient });
       assertion = `<saml:EncryptedAssertion>${data}</saml:EncryptedAssertion>`;

@@ -57,8 +57,8 @@ export class SamlDrafts {
     let attributes: SamlDraftAnswer['attributes'] = [];
     try {
       const received = await this.responses.open(draft, posted, facts);
-      const { assertion, signedBy } = received.opened;
-      if (assertion && signedBy) attributes = [...readAssertion(assertion).attributes];
+      const { assertion } = received.opened;
+      if (assertion) attributes = [...readAssertion(assertion).attributes];
       const { identity, spend } = await this.responses.check(draft, received);
       await spend();
       return { attributes, identity };

@@ -117,7 +117,7 @@ function hashOf({ id, created_at }: SamlConnection): string {
   return sha256(`trial ${id} ${created_at}`);
 }
 
-function receivedIn({ assertion, signedBy, wasEncrypted }: OpenedResponse): TrialResult['received'] {
+function receivedIn({ assertion, signedBy, keyIndex }: OpenedResponse): TrialResult['received'] {
   if (!assertion || !signedBy) return undefined;
   const { nameId, nameIdFormat, context, attributes } = readAssertion(assertion);
   return {
@@ -126,6 +126,6 @@ function receivedIn({ assertion, signedBy, wasEncrypted }: OpenedResponse): Tria
     context,
     attributes: [...attributes].map(([name, values]) => ({ name, values })),
     signed_by: describeCertificate(signedBy),
-    encrypted: wasEncrypted,
+    encrypted: keyIndex !== undefined,
   };
 }

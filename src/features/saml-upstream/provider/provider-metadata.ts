@@ -1,13 +1,13 @@
-import { SamlRefusal } from '../../saml/index.js';
 import { Injectable } from '@nestjs/common';
 import { Outbound } from '../../../platform/outbound.js';
-import { CallFailed, textOf, trustAdvice, type UrlSource } from '../../../platform/outbound/call.js';
+import { CallFailed, textOf, type UrlSource } from '../../../platform/outbound/call.js';
 import {
   endpointsOf,
   flagIn,
   MAX_METADATA_BYTES,
   partyIn,
   readCertificate,
+  SamlRefusal,
   SamlXml,
   unusableMetadata,
 } from '../../saml/index.js';
@@ -74,9 +74,7 @@ export class ProviderMetadata {
     const answer = await this.outbound
       .request(url, { source, headers, maxBytes: MAX_METADATA_BYTES })
       .catch((error: unknown) => {
-        throw error instanceof CallFailed
-          ? new MetadataNotFetched(unusableMetadata(error.message + trustAdvice(error.code)))
-          : error;
+        throw error instanceof CallFailed ? new MetadataNotFetched(unusableMetadata(error.message)) : error;
       });
     if (answer.status === 200) return textOf(answer);
     const advice = answer.headers.location ? ' Redirects are not followed: give the address that it leads to.' : '';

@@ -1,5 +1,6 @@
 import type { KeyObject } from 'node:crypto';
 import { promisify } from 'node:util';
+import { SHA256 } from '../algorithms.js';
 import { toPem, type Certificate } from '../certificates.js';
 import { NS } from '../names.js';
 import { SamlRefusal } from '../saml-refusal.js';
@@ -15,8 +16,10 @@ const CIPHERS = {
   'aes256-cbc': `${NS.xenc}aes256-cbc`,
   'aes128-cbc': `${NS.xenc}aes128-cbc`,
 };
+/** The library takes any other for SHA-1. The last two are misspellings that its own older versions write. */
+const OAEP_DIGESTS = [`${NS.ds}sha1`, SHA256, `${NS.xenc}sha512`, `${NS.ds}sha256`, `${NS.ds}sha512`];
 /** Not RSA 1.5 or 3DES. CBC stays, since AD FS and Okta use it by default. */
-const READABLE = [OAEP, `${XENC11}rsa-oaep`, ...Object.values(CIPHERS)];
+const READABLE = [OAEP, `${XENC11}rsa-oaep`, ...OAEP_DIGESTS, ...Object.values(CIPHERS)];
 
 const MAX_INHERITED_LENGTH = 2000;
 
@@ -45,25 +48,32 @@ export async function decryptAssertion(
   context: Element,
   keys: KeyObject[],
 ): Promise<{ assertion: Element; keyIndex: number }> {
-  const methods = everyElement(encrypted).filter(({ localName }) => localName === 'EncryptionMethod');
+  const methods = everyElement(encrypted).filter(({ localName }) => /^(Encryption|Digest)Method$/.test(localName));
   const algorithm = methods
     .map((one) => one.getAttribute('Algorithm') ?? '')
     .find((one) => !READABLE.includes(one))
     ?.slice(0, 200);
   if (algorithm !== undefined)
-    throw new SamlRefusal('saml_algorithm_refused', `It is encrypted with ${algorithm}. Use AES and RSA-OAEP.`, {
-      algorithm,
-    });
+    throw new SamlRefusal(
+      'saml_algorithm_refused',
+      `It is encrypted with ${algorithm}. Use AES, and RSA-OAEP with SHA-256.`,
+      {
+        algorithm,
+      },
+    );
 
   // They are parsed only with a plain text whose padding is right, so many or long ones would show that by the time taken.
   const inherited = namespacesAround(elementsIn(context)[0] ?? context);
   if (JSON.stringify(inherited).length > MAX_INHERITED_LENGTH)
     throw new SamlRefusal('saml_too_large', 'It declares too many namespaces.');
 
+  exposeKeyBeside(encrypted);
   const options = { disallowDecryptionWithInsecureAlgorithm: false, warnInsecureAlgorithm: false };
   for (const [keyIndex, key] of keys.entries()) {
+    // Where OAEP's digest is not that of its mask, as with SHA-256 in rsa-oaep-mgf1p, the library takes no KeyObject.
+    const pem = key.export({ type: 'pkcs8', format: 'pem' }) as string;
     try {
-      const plain = await promisify(library.decrypt)((encrypted as object).toString(), { key, ...options });
+      const plain = await promisify(library.decrypt)(encrypted, { key: pem, ...options });
       const content = new Xml(plain.replace(/^\s*<\?xml[^>]*>/, ''));
       const wrapper = parseXml(element('saml:Advice', { 'xmlns:saml': NS.saml, ...inherited }, content).markup);
       assertUnambiguous(wrapper);
@@ -74,4 +84,10 @@ export async function decryptAssertion(
     }
   }
   throw new SamlRefusal('saml_decryption_failed', 'The assertion could not be decrypted with any of our keys.');
+}
+
+/** Core §2.2.4 lets the key stand beside the data with nothing that points to it. The library looks in a `KeyInfo`. */
+function exposeKeyBeside(encrypted: Element): void {
+  const [key, other] = elementsIn(encrypted, 'xenc:EncryptedKey');
+  if (key && !other) encrypted.appendChild(encrypted.ownerDocument.createElementNS(NS.ds, 'KeyInfo')).appendChild(key);
 }

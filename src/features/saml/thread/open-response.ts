@@ -12,11 +12,10 @@ export interface OpenedResponse {
   response: XmlElement;
   responseIsVerified: boolean;
   /** Covered by a trusted signature, its own or the response's. A response that reports a failure has none. */
-  assertion: XmlElement | undefined;
-  /** Which of the keys decrypted it. */
+  assertion?: XmlElement;
+  signedBy?: Certificate;
+  /** Which of the keys decrypted it, if it was encrypted. */
   keyIndex?: number;
-  wasEncrypted: boolean;
-  signedBy: Certificate | undefined;
 }
 
 /** Proves who wrote a response's one assertion. What it says, to whom and until when is for the caller to check. */
@@ -26,14 +25,7 @@ export async function openResponse(xml: string, trust: Trust, keys: KeyObject[])
     throw malformed(`It is a ${nameOf(root).slice(0, 100)}, and not a SAML 2.0 Response.`);
   assertUnambiguous(root);
   const found = soleAssertionIn(root);
-  if (!found)
-    return {
-      response: envelopeOf(root),
-      responseIsVerified: false,
-      assertion: undefined,
-      wasEncrypted: false,
-      signedBy: undefined,
-    };
+  if (!found) return { response: envelopeOf(root), responseIsVerified: false };
 
   const wasEncrypted = nameOf(found) === 'saml:EncryptedAssertion';
   // A signed assertion that names its request needs nothing of the response, whose signature some providers break.
@@ -44,22 +36,18 @@ export async function openResponse(xml: string, trust: Trust, keys: KeyObject[])
   const covered = outer ? soleAssertionIn(outer.element)! : found;
   const { assertion: inner, keyIndex } = wasEncrypted
     ? await decryptAssertion(covered, found, keys)
-    : { assertion: found };
+    : { assertion: covered };
   if (wasEncrypted) soleAssertionIn(inner.parentNode as Element);
   if (!outer && !isSigned(inner))
     throw new SamlRefusal('saml_unsigned', 'Neither the response nor its assertion is signed.');
 
-  const { element: assertion, certificate } = outer
-    ? { ...outer, element: wasEncrypted ? inner : covered }
-    : verifyElement(inner, trust);
-  const response = envelopeOf(outer?.element ?? root);
+  const { element: assertion, certificate } = outer ? { ...outer, element: inner } : verifyElement(inner, trust);
   return {
-    response,
+    response: envelopeOf(outer?.element ?? root),
     responseIsVerified: outer !== undefined,
     assertion: toPlain(assertion),
-    keyIndex,
-    wasEncrypted,
     signedBy: certificate,
+    keyIndex,
   };
 }
 
