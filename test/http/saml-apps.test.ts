@@ -70,6 +70,11 @@ describe('metadata', () => {
     expect(body.acs_indexes).toEqual({ 5: `${ACS}2/other`, 9: `${ACS}2` });
   });
 
+  test('with no marked default, it is the first address that does not deny being one', async () => {
+    const metadata = entity('urn:e').replace(' isDefault="true"', '').replace('index="5"', '$& isDefault="false"');
+    expect((await createSamlApp(server, { metadata, entity_id: 'urn:e' })).acs_urls).toEqual([ACS, `${ACS}/other`]);
+  });
+
   test.each([
     ['Pick one with entity_id', () => several('urn:c', 'urn:d')],
     ['HTTP-POST binding', () => entity('urn:c', { binding: 'HTTP-Artifact' })],

@@ -14,7 +14,8 @@ export interface Endpoint {
   url: string;
   responseUrl: string | undefined;
   index: number | undefined;
-  isDefault: boolean;
+  /** Nothing if it does not say. */
+  isDefault: boolean | undefined;
 }
 
 /** One party of a metadata file, in one role. */
@@ -58,7 +59,7 @@ export function partyIn(root: XmlElement, role: keyof typeof ROLES, entityId?: s
 /** Those with a binding that we speak. The URLs are not checked. */
 export function endpointsOf({ descriptor }: Party, name: QName): Endpoint[] {
   return childrenOf(descriptor, name).flatMap((service) => {
-    const { Binding: uri, Location = '', ResponseLocation, index } = service.attributes;
+    const { Binding: uri, Location = '', ResponseLocation, index, isDefault } = service.attributes;
     const binding = (['redirect', 'post'] as const).find((one) => BINDING[one] === uri?.trim());
     if (!binding) return [];
     const urls = { url: Location.trim(), responseUrl: ResponseLocation?.trim() || undefined };
@@ -66,7 +67,7 @@ export function endpointsOf({ descriptor }: Party, name: QName): Endpoint[] {
       binding,
       ...urls,
       index: /^\d{1,5}$/.test(index ?? '') ? Number(index) : undefined,
-      isDefault: flagIn(service, 'isDefault'),
+      isDefault: isDefault === undefined ? undefined : flagIn(service, 'isDefault'),
     };
   });
 }

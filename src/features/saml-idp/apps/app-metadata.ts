@@ -7,14 +7,14 @@ export function registrationIn(root: XmlElement, entityId: string | undefined): 
   const party = partyIn(root, 'sp', entityId);
   const services = endpointsOf(party, 'md:AssertionConsumerService').filter(({ binding }) => binding === 'post');
   if (services.length === 0) throw unusableMetadata('It has no AssertionConsumerService with the HTTP-POST binding.');
-  // Metadata §2.2.3: the one that is marked is the default, and else the first.
-  const urls = services.toSorted((a, b) => Number(b.isDefault) - Number(a.isDefault)).map(({ url }) => url);
+  // Metadata §2.2.3: the default is the first that says it is, or else the first that does not deny it.
+  const ranked = [true, undefined, false].flatMap((mark) => services.filter(({ isDefault }) => isDefault === mark));
   const indexes = services.flatMap(({ index, url }) => (index === undefined ? [] : [[index, url] as const]));
   const logouts = endpointsOf(party, 'md:SingleLogoutService');
   const logout = logouts.find(({ binding }) => binding === 'redirect') ?? logouts[0];
   return {
     entity_id: party.entityId,
-    acs_urls: [...new Set(urls)],
+    acs_urls: [...new Set(ranked.map(({ url }) => url))],
     acs_indexes: Object.fromEntries(indexes),
     certificates: party.signing,
     encryption_certificate: party.encryption.find(canEncryptFor) ?? party.encryption[0],
