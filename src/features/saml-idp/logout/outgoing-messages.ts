@@ -10,11 +10,11 @@ import {
   redirectUrl,
   SamlKeys,
   SamlXml,
-  STATUS,
   type MessageField,
   type Xml,
 } from '../../saml/index.js';
 import { idpEntityId, type SamlApp } from '../apps/saml-app.js';
+import { statusXml } from '../assertions/response-xml.js';
 import type { Subject } from './app-logout.entity.js';
 
 export const SLO = '/saml/slo';
@@ -59,14 +59,13 @@ export class OutgoingMessages {
   }
 
   /** Core §3.7.2. */
-  response(app: SamlApp, { request_id, relay_state }: Asker, [code, detail]: Status): Promise<Outgoing> {
+  response(app: SamlApp, { request_id, relay_state }: Asker, status: Status): Promise<Outgoing> {
     const url = app.slo_response_url ?? app.slo_url!;
-    const inner = detail && element('samlp:StatusCode', { Value: STATUS + detail });
     const message = element(
       'samlp:LogoutResponse',
       { ...this.header(newId(), url), InResponseTo: request_id },
       this.issuerFor(app),
-      element('samlp:Status', {}, element('samlp:StatusCode', { Value: STATUS + code }, inner)),
+      statusXml(status),
     );
     return this.bind(app, url, 'SAMLResponse', message, relay_state);
   }
