@@ -1,6 +1,7 @@
 import dns from 'node:dns';
 import http from 'node:http';
 import https from 'node:https';
+import net from 'node:net';
 import { text } from 'node:stream/consumers';
 import { brotliCompressSync, gzipSync } from 'node:zlib';
 import { beforeAll, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
@@ -79,6 +80,12 @@ describe.skipIf(!hasOpenssl)('an outgoing call', () => {
     test.each(['file:///a', 'ftp://127.0.0.1/', 'http://a:b@127.0.0.1/', 'a'])('and does not go to %s', async (url) => {
       expect(await get(url)).toBe('The URL must be an http(s) one, with no password.');
     });
+  });
+
+  test('gives each address of a name long enough to answer from the other side of the world', async () => {
+    expect(await get(local())).toBe('hello');
+    const options = net.Socket.prototype.connect.mock.calls.flat(2).findLast((one) => one?.port === plain);
+    expect(options.autoSelectFamilyAttemptTimeout).toBeGreaterThanOrEqual(500);
   });
 
   test('serves a library that takes a fetch', async () => {

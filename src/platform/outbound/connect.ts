@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { request, type IncomingMessage } from 'node:http';
-import { connect, isIP, type LookupFunction, type Socket } from 'node:net';
+import { connect, getDefaultAutoSelectFamilyAttemptTimeout, isIP, type LookupFunction, type Socket } from 'node:net';
 import { connect as connectTls, type SecureContext } from 'node:tls';
 import { CallFailed, trustAdvice } from './call.js';
 import { hostOf, portOf } from './hosts.js';
@@ -8,6 +8,8 @@ import type { Route } from './route.js';
 
 /** For a private address, where there is a proxy to fall back on. */
 const DIRECT_PATIENCE_MS = 1500;
+/** Node gives up each address but the last after this long. Its 250 ms are less than a round trip across the world. */
+const ADDRESS_PATIENCE_MS = Math.max(500, getDefaultAutoSelectFamilyAttemptTimeout());
 const MAX_TUNNELS = 3;
 
 export interface Connection {
@@ -34,7 +36,8 @@ export class Connector {
   private async dial(url: URL, addresses?: string[], timeout?: number): Promise<Socket> {
     const lookup = addresses && answering(addresses);
     this.signal.throwIfAborted();
-    const socket = this.own(connect({ host: hostOf(url), port: portOf(url), noDelay: true, lookup, timeout }));
+    const limits = { timeout, autoSelectFamilyAttemptTimeout: ADDRESS_PATIENCE_MS };
+    const socket = this.own(connect({ host: hostOf(url), port: portOf(url), noDelay: true, lookup, ...limits }));
     await once(
       socket.once('timeout', () => socket.destroy(new Error('The connection took too long.'))),
       'connect',
