@@ -172,6 +172,46 @@ describe('sending', () => {
     expect(remote.users()).toMatchObject([{ active: false }]);
   });
 
+  describe('to a target that drops externalId, after a POST whose answer was lost,', () => {
+    async function halfSent() {
+      const provided = await provision(server);
+      const { remote, hire } = provided;
+      remote.intercept = async ({ method, body }, answer) => {
+        if (method !== 'POST') return answer();
+        delete body.externalId;
+        await answer();
+      };
+      const [mira] = await several(1, hire);
+      remote.intercept = undefined;
+      expect(active(remote).map(({ externalId }) => externalId)).toEqual([undefined]);
+      return { ...provided, mira };
+    }
+
+    it('knows a leaver’s account by their address', async () => {
+      const { remote, mira, failures } = await halfSent();
+      await change(mira, { enabled: false });
+      expect([active(remote), await failures()]).toEqual([[], []]);
+    });
+
+    it('makes no second account under a new name', async () => {
+      const { remote, mira } = await halfSent();
+      const username = unique('renamed');
+      await change(mira, { username });
+      expect(remote.users()).toMatchObject([{ userName: username }]);
+    });
+
+    it('leaves an account that nothing shows to be theirs, and says so until it is closed', async () => {
+      const { remote, mira, failures, sync } = await halfSent();
+      await server.admin.delete(`/users/${mira.id}`);
+      await sync();
+      expect(await failures()).toMatchObject([{ id: mira.id, message: expect.stringContaining('shows whose it is') }]);
+      expect(active(remote)).toHaveLength(1);
+      remote.user(mira.username).active = false;
+      await sync();
+      expect(await failures()).toEqual([]);
+    });
+  });
+
   it('has one send at a time for a person on all nodes, and loses no change that comes during it', async () => {
     const { remote, hire } = await provision(server);
     const second = Object.assign(new TestServer(), { store: server.store, clock: server.clock });

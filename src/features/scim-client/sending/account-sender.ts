@@ -45,15 +45,16 @@ export class AccountSender {
     const link = await this.ledgers.find(key);
     const person = await this.users.find(userId);
     const audience = await this.audiences.of(target);
+    const job: Job = { target, endpoint, key, link };
     const isWanted = person !== undefined && (await audience.includes(person));
     try {
       if (isWanted) {
         const groupIds = audience.groupsOf(person).map(({ id }) => id);
-        await this.provide({ target, endpoint, key, link }, person, groupIds);
+        await this.provide(job, person, groupIds);
         // A comparison that began before they had a link has not seen it, so a change to the app may have passed them by.
         if (!link && !(await (await this.audiences.of(target)).includes(person)))
           await this.queue.add(target.ledger_id, 'user', [userId], true);
-      } else if (link && (await this.mayRemove(link, person))) await this.remove(target, endpoint, key, link);
+      } else if (link && (await this.mayRemove(link, person))) await this.remove(job, link, person);
       if (link) await this.ledgers.spendRelease(link);
     } catch (error) {
       const task = isWanted ? '' : 'Their account could not be removed. ';
@@ -76,8 +77,7 @@ export class AccountSender {
     if (typeof profile === 'string') throw new TargetRefusal(profile);
 
     const linked = link?.remote_id ? await endpoint.read('Users', link.remote_id) : undefined;
-    const existing =
-      linked ?? (link && (await this.posted(endpoint, key, link))) ?? (await this.match(endpoint, key, profile));
+    const existing = linked ?? (await this.posted(job, profile)).ours ?? (await this.match(endpoint, key, profile));
     const remote = existing ?? (await this.create(job, person.username, profile));
     const changes = existing ? accountChanges(existing, profile, endpoint.preset) : [];
     if (changes.length > 0) {
@@ -96,14 +96,15 @@ export class AccountSender {
     });
   }
 
-  private async create({ endpoint, key, link }: Job, name: string, profile: AccountProfile): Promise<RemoteResource> {
+  private async create(job: Job, name: string, profile: AccountProfile): Promise<RemoteResource> {
+    const { endpoint, key } = job;
     await this.ledgers.save(key, name, { remote_id: null, posted_as: profile.userName, active: false });
     try {
       return await endpoint.create('Users', newAccountFrom(profile));
     } catch (error) {
       if (!(error instanceof TargetRefusal)) throw error;
       // An earlier POST may have arrived only now.
-      if (error.status === 409 && link && (await this.posted(endpoint, key, link)))
+      if (error.status === 409 && (await this.posted(job, profile)).ours)
         throw new TargetDown('The account was made by an earlier attempt, and is linked at the next.');
       await this.ledgers.save(key, name, { posted_as: null });
       throw error;
@@ -112,16 +113,19 @@ export class AccountSender {
 
   /** What a POST made whose answer we never got. The name was free just before it. */
   private async posted(
-    endpoint: ScimEndpoint,
-    key: LinkKey,
-    { posted_as }: TargetLink,
-  ): Promise<RemoteResource | undefined> {
-    if (posted_as === null) return undefined;
-    const isOurs = ({ userName, externalId }: RemoteResource): boolean =>
-      isSameName(userName, posted_as) &&
-      (externalId === key.local_id || (!externalId && !endpoint.preset.keepsExternalId));
-    const remote = (await endpoint.find('Users', 'userName', posted_as)).find(isOurs);
-    return remote && !(await this.ledgers.isTaken(key, remote.id)) ? remote : undefined;
+    { endpoint, key, link }: Job,
+    profile: AccountProfile | undefined,
+  ): Promise<{ ours?: RemoteResource; doubtful?: RemoteResource }> {
+    const userName = link?.posted_as;
+    if (!userName) return {};
+    const remote = (await endpoint.find('Users', 'userName', userName)).find(
+      (one) => isSameName(one.userName, userName) && (!one.externalId || one.externalId === key.local_id),
+    );
+    if (!remote || (await this.ledgers.isTaken(key, remote.id))) return {};
+    const { preset } = endpoint;
+    if (remote.externalId || !preset.keepsExternalId) return { ours: remote };
+    // The target may drop every externalId (RFC 7644 §3.3). Or the POST never arrived, and someone else took the name.
+    return profile && isAccountOf(remote, { ...profile, userName }, preset) ? { ours: remote } : { doubtful: remote };
   }
 
   /** Throws where an account is in the way and cannot be taken for theirs. */
@@ -158,8 +162,9 @@ export class AccountSender {
     );
   }
 
-  private async remove(target: ScimTarget, endpoint: ScimEndpoint, key: LinkKey, link: TargetLink): Promise<void> {
-    const remote = await (link.remote_id ? endpoint.read('Users', link.remote_id) : this.posted(endpoint, key, link));
+  private async remove(job: Job, link: TargetLink, person: Person | undefined): Promise<void> {
+    const { target, endpoint, key } = job;
+    const remote = await (link.remote_id ? endpoint.read('Users', link.remote_id) : this.leftByPost(job, person));
     // The target may still be working on a POST that has just failed, so the next comparison looks once more.
     if (!remote && link.posted_as !== null && link.failing) return this.ledgers.save(key, link.name, NO_FAILURE);
     if (!remote) return this.ledgers.remove(key);
@@ -172,6 +177,16 @@ export class AccountSender {
       throw error;
     }
     await this.ledgers.remove(key);
+  }
+
+  /** Throws where an open account may be a leaver's, so that an admin hears of it. */
+  private async leftByPost(job: Job, person: Person | undefined): Promise<RemoteResource | undefined> {
+    const profile = person && accountProfileOf(person, job.target.settings);
+    const { ours, doubtful } = await this.posted(job, typeof profile === 'string' ? undefined : profile);
+    if (!doubtful || !isActiveAccount(doubtful)) return ours;
+    throw new TargetRefusal(
+      `We asked for an account named “${job.link!.posted_as}” and got no answer. One exists there, and nothing shows whose it is. If it is theirs, deactivate it there.`,
+    );
   }
 
   private async deactivate(
