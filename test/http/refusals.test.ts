@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { MAX_ALIKE_PER_MINUTE, MAX_STORED_REFUSALS } from '../../src/domain/audit/refusals.js';
 import { DAY, HOUR, MINUTE } from '../../src/platform/clock.js';
 import { CALLBACK } from '../support/api.js';
+import { makeKey } from '../support/api-keys.js';
 import { useServer } from '../support/server.js';
 
 const server = useServer();
@@ -36,6 +37,26 @@ test('a wrong redirect URI is kept beside the registered ones, under the id that
   expect(refusal).toMatchObject({
     details: { sent: `${CALLBACK}/`, registered: [CALLBACK] },
     fix: expect.stringContaining('redirect_uris'),
+  });
+});
+
+test('a dead token or key is refused under the names of those whom it was issued to', async () => {
+  const api = await server.createApi(['scripts:run'], { allow_api_keys: true });
+  const [client, user] = [await server.createClient({ scope: 'openid' }), await server.createUser()];
+  const { access_token } = await server.passwordTokens(client, user, { scope: 'openid' });
+  const { key } = await makeKey(server, user, api);
+  await server.create('/revocations', { user_id: user.id });
+  const refusal = async (path, token) =>
+    why(await server.fetch(path, { headers: { authorization: `Bearer ${token}` } }));
+  const check = `/check/${api.id}/-`;
+  const named = { reason: 'token_revoked', client_id: client.client_id, user_id: user.id };
+  for (const path of ['/userinfo', check]) expect(await refusal(path, access_token), path).toMatchObject(named);
+  expect(await refusal(check, key)).toMatchObject({ reason: 'api_key_revoked', client_id: null, user_id: user.id });
+  const unsigned = access_token.replace(/[^.]+$/, 'A'.repeat(86));
+  expect(await refusal('/userinfo', unsigned)).toMatchObject({
+    reason: 'token_unknown',
+    client_id: null,
+    user_id: null,
   });
 });
 

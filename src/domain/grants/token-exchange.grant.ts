@@ -86,7 +86,7 @@ export class TokenExchangeGrant implements Grant {
 
   private async subjectOf(token: string): Promise<AccessClaims> {
     const inspection = await this.accessTokens.inspect(token);
-    if (!inspection.active) throw unacceptable(NOT_LIVE, inspection.reason);
+    if (!inspection.active) throw unacceptable(NOT_LIVE, inspection.reason, { user_id: inspection.issuedTo?.user_id });
     if (isKey(inspection.claims))
       throw unacceptable('An API key is for one API, and cannot be exchanged.', 'api_key_exchanged');
     return inspection.claims;

@@ -101,8 +101,10 @@ export class AccessTokens {
     const kind = this.keyKinds.of(token);
     if (kind) return kind.inspect(token);
     const claims = await this.decode(token);
-    const reason = claims ? await this.whyDead(claims) : 'token_unknown';
-    return claims && reason === undefined ? { active: true, claims } : { active: false, reason: reason! };
+    if (!claims) return { active: false, reason: 'token_unknown' };
+    const reason = await this.whyDead(claims);
+    if (reason === undefined) return { active: true, claims };
+    return { active: false, reason, issuedTo: { client_id: claims.client_id, user_id: userIdOf(claims) } };
   }
 
   /** Where one token serves several APIs, it takes the form that the most demanding of them asks for. */

@@ -2,7 +2,14 @@ import { Injectable } from '@nestjs/common';
 import { Registry } from '../../platform/registry.js';
 import type { AccessClaims } from './access-claims.js';
 
-export type Inspection = { active: true; claims: AccessClaims } | { active: false; reason: string };
+/** Whom a dead token was issued to, where that is known. It is for the log, and proves nothing of the caller. */
+export interface IssuedTo {
+  client_id?: string;
+  user_id?: string;
+}
+
+export type Inspection =
+  { active: true; claims: AccessClaims } | { active: false; reason: string; issuedTo?: IssuedTo };
 
 export type KeyHolders = { user_id: string } | { api_id: string };
 

@@ -62,7 +62,8 @@ export class KeyChecks implements KeyKind {
 
   async inspect(token: string): Promise<Inspection> {
     const key = await this.keys.withText(token);
-    if (!key) return inactive(isWellFormedKey(token) ? 'token_unknown' : 'api_key_malformed');
+    if (!key) return { active: false, reason: isWellFormedKey(token) ? 'token_unknown' : 'api_key_malformed' };
+    const inactive = (reason: string): Inspection => ({ active: false, reason, issuedTo: { user_id: key.user_id } });
     if (!this.keys.isLive(key)) return inactive(key.revoked ? 'api_key_revoked' : 'api_key_expired');
     const catalog = await this.apis.catalog();
     const api = catalog.withId(key.api_id);
@@ -119,8 +120,4 @@ export class KeyChecks implements KeyKind {
       amr: key.amr,
     };
   }
-}
-
-function inactive(reason: string): Inspection {
-  return { active: false, reason };
 }

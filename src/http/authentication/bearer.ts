@@ -1,6 +1,7 @@
 import type { FastifyRequest } from 'fastify';
 import { ASYMMETRIC_ALGORITHMS } from '../../domain/clients/public-keys.js';
 import { scopesOf, tokenTypeOf, type AccessClaims } from '../../domain/tokens/access-claims.js';
+import type { IssuedTo } from '../../domain/tokens/key-kinds.js';
 import { MAX_TOKEN_LENGTH } from '../../domain/tokens/token-size.js';
 import { OAuthError } from '../../platform/oauth-error.js';
 import { hasForm, parametersOf } from './form.js';
@@ -41,9 +42,9 @@ export function assertScope(claims: AccessClaims, accepted: string[]): void {
   throw challenged(error, tokenTypeOf(claims), accepted[0]);
 }
 
-export function invalidToken(reason: string, scheme: Scheme = 'Bearer'): OAuthError {
+export function invalidToken(reason: string, scheme: Scheme = 'Bearer', issuedTo?: IssuedTo): OAuthError {
   const description = 'The access token is expired, revoked or not meant for this API.';
-  return challenged(new OAuthError('invalid_token', description, { reason }), scheme);
+  return challenged(new OAuthError('invalid_token', description, { reason, details: { ...issuedTo } }), scheme);
 }
 
 /** The error as a protected resource sends it (RFC 6750 §3, RFC 9449 §7.1 and §9). */

@@ -24,7 +24,7 @@ export class Bearers {
   async identify(request: FastifyRequest, proven?: () => ProvenRequest): Promise<AccessClaims> {
     const { scheme, token } = readAccessToken(request);
     const inspection = await this.accessTokens.inspect(token);
-    if (!inspection.active) throw invalidToken(inspection.reason, scheme);
+    if (!inspection.active) throw invalidToken(inspection.reason, scheme, inspection.issuedTo);
     const { claims } = inspection;
     actAs({ client_id: claims.client_id, user_id: userIdOf(claims) });
     // RFC 9449 §7.2.
