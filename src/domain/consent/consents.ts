@@ -39,11 +39,16 @@ export class Consents implements OnModuleInit {
     await this.rows.delete({ client_id });
   }
 
-  /** The person will be asked about these again. Call it in a transaction. */
-  async forgetScopes(user_id: string, client_id: string, names: string[]): Promise<void> {
-    const consent = await this.rows.lock({ user_id, client_id });
-    if (!consent) return;
-    await this.rows.update({ user_id, client_id }, { scopes: consent.scopes.filter((one) => !names.includes(one)) });
+  /** Everyone will be asked about these again. Call it in a transaction, with at least one name. */
+  async forgetScopes(names: string[]): Promise<void> {
+    const holders = await this.database.select<Pick<Consent, 'user_id' | 'client_id'>>(
+      `SELECT user_id, client_id FROM consents WHERE ${names.map(() => 'INSTR(scopes, ?) > 0').join(' OR ')}`,
+      names.map((name) => JSON.stringify(name)),
+    );
+    for (const key of holders) {
+      const consent = await this.rows.lock(key);
+      if (consent) await this.rows.update(key, { scopes: consent.scopes.filter((one) => !names.includes(one)) });
+    }
   }
 
   async anyFor(client_id: string): Promise<boolean> {

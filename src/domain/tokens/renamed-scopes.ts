@@ -3,7 +3,6 @@ import { Database } from '../../platform/database/database.js';
 import { Events } from '../../platform/events/events.js';
 import { ApiUpdated } from '../apis/api-events.js';
 import { fullScopeName, fullScopeNamesOf } from '../apis/local-scopes.js';
-import type { Consent } from '../consent/consent.entity.js';
 import { Consents } from '../consent/consents.js';
 import { Authorizations } from './authorizations.js';
 
@@ -28,17 +27,11 @@ export class RenamedScopes implements OnModuleInit {
 
   private async forget(names: string[]): Promise<void> {
     if (names.length === 0) return;
-    const [holdsOne, quoted] = [
-      names.map(() => 'INSTR(scopes, ?) > 0').join(' OR '),
+    await this.consents.forgetScopes(names);
+    const holders = await this.database.select<{ id: string }>(
+      `SELECT id FROM authorizations WHERE ${names.map(() => 'INSTR(scopes, ?) > 0').join(' OR ')}`,
       names.map((name) => JSON.stringify(name)),
-    ];
-    const holders = <Row>(columns: string, table: string): Promise<Row[]> =>
-      this.database.select<Row>(`SELECT ${columns} FROM ${table} WHERE ${holdsOne}`, quoted);
-    for (const { user_id, client_id } of await holders<Pick<Consent, 'user_id' | 'client_id'>>(
-      'user_id, client_id',
-      'consents',
-    ))
-      await this.consents.forgetScopes(user_id, client_id, names);
-    await this.authorizations.endAll(await holders<{ id: string }>('id', 'authorizations'), 'scope_renamed');
+    );
+    await this.authorizations.endAll(holders, 'scope_renamed');
   }
 }

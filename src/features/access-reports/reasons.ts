@@ -2,6 +2,7 @@ import type { Application } from '../../domain/access/application.js';
 import { needsOrganization } from '../../domain/access/organization-access.js';
 import { isAdminRole } from '../../domain/apis/built-in.js';
 import { servesOrganization } from '../../domain/clients/admission.js';
+import { giversOf } from '../../domain/connections/givers.js';
 import { Group, type Giver } from '../../domain/users/group.entity.js';
 import { fullName, membershipIn, type Person } from '../../domain/users/person.js';
 import { toRfc3339 } from '../../platform/clock.js';
@@ -76,14 +77,11 @@ function roleReasons(holdings: Holdings, { app, scopesByRole, needsRole }: AppTe
 
 /** An end applies only to what an admin or an owner gave. */
 function originOf({ person, sourced }: Holdings, { id, name }: Group): Origin {
-  const { given_by, expires_at } = membershipIn(person, id)!;
-  const sources = sourced
-    .filter(({ group_id }) => group_id === id)
-    .map(({ connection_id }) => giverOf({ connection_id }, person));
+  const membership = membershipIn(person, id)!;
   return {
     group: { id, name },
-    given_by: given_by || sources.length === 0 ? [giverOf(given_by, person), ...sources] : sources,
-    expires_at: sources.length > 0 ? null : toRfc3339(expires_at),
+    given_by: giversOf(membership, sourced).map((giver) => giverOf(giver, person)),
+    expires_at: sourced.some(({ group_id }) => group_id === id) ? null : toRfc3339(membership.expires_at),
   };
 }
 

@@ -5,6 +5,7 @@ import { Apis } from '../../domain/apis/apis.js';
 import { inUtc, PersonMail } from '../../domain/users/person-mail.js';
 import type { Person } from '../../domain/users/person.js';
 import { Users } from '../../domain/users/users.js';
+import { whileMore } from '../../platform/batches.js';
 import { Clock, SECOND, toRfc3339 } from '../../platform/clock.js';
 import { Database } from '../../platform/database/database.js';
 import { Events } from '../../platform/events/events.js';
@@ -35,9 +36,7 @@ export class KeyNotices implements OnModuleInit {
 
   onModuleInit(): void {
     this.jobs.every('api key notices', 30 * SECOND, (stopping) =>
-      this.database.series(async () => {
-        for (let more = true; more && !stopping.aborted;) more = await this.tellOfEnds();
-      }),
+      this.database.series(() => whileMore(() => this.tellOfEnds(), stopping)),
     );
   }
 

@@ -1,5 +1,6 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { In, LessThanOrEqual } from 'typeorm';
+import { whileMore } from '../batches.js';
 import { Clock, SECOND } from '../clock.js';
 import { randomId } from '../crypto/secrets.js';
 import { Database } from '../database/database.js';
@@ -84,9 +85,7 @@ export class Tasks implements OnModuleInit {
   }
 
   private complete(id: string, stopping?: AbortSignal): Promise<void> {
-    return this.database.series(async () => {
-      for (let more = true; more && !stopping?.aborted;) more = await this.database.transaction(() => this.advance(id));
-    });
+    return this.database.series(() => whileMore(() => this.database.transaction(() => this.advance(id)), stopping));
   }
 
   /** The lock lets two nodes share a task. Gives false at its end. */

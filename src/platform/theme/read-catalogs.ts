@@ -2,7 +2,7 @@ import { allPhrases, builtInCatalogs } from '../i18n/built-in-catalogs.js';
 import { canonicalTag } from '../i18n/language-tags.js';
 import { PLACEHOLDER, type Catalog } from '../i18n/translator.js';
 import { isObject } from '../input/fields.js';
-import { nearMiss } from './near-miss.js';
+import { mostAlike } from './most-alike.js';
 import { Fault, KIB, MAX_PROBLEMS, type ThemeFolder } from './theme-folder.js';
 
 const MAX_BYTES = 256 * KIB;
@@ -109,7 +109,7 @@ function assertFits(english: string, wording: string): void {
 function warnOfUnknown(folder: ThemeFolder, name: string, catalog: Catalog, phrases: string[]): void {
   const unknown = [...catalog.keys()].filter((english) => !phrases.includes(english));
   for (const english of unknown.slice(0, MAX_PROBLEMS + 1)) {
-    const near = nearMiss(english.slice(0, MAX_LENGTH), phrases);
+    const near = mostAlike(english.slice(0, MAX_LENGTH), phrases);
     const fix = near
       ? `Did you mean ${quoted(near)}?`
       : 'Unless it describes a scope of yours, look it up in "grantkeep phrases".';

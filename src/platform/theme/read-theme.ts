@@ -1,5 +1,5 @@
 import type { Catalog } from '../i18n/translator.js';
-import { nearMiss } from './near-miss.js';
+import { mostAlike } from './most-alike.js';
 import { readCatalogs } from './read-catalogs.js';
 import { readAssets, readStyleSheet, readSvg, warnOfDeadReferences } from './read-files.js';
 import { ThemeFolder } from './theme-folder.js';
@@ -39,6 +39,6 @@ function adviceOnStray(name: string): string {
   const image = /^(logo|favicon)\.(?!svg)/i.exec(name)?.[1]?.toLowerCase();
   if (image) return `It must be an SVG image, named ${image}.svg.`;
   if (/\.json$/i.test(name)) return 'A language goes in the folder locales.';
-  const meant = nearMiss(name, PARTS) ?? (/\.css$/i.test(name) ? 'theme.css' : undefined);
+  const meant = mostAlike(name, PARTS) ?? (/\.css$/i.test(name) ? 'theme.css' : undefined);
   return meant ? `Did you mean ${meant}?` : `A theme has ${PARTS.join(', ')}. Fonts and images go in assets.`;
 }

@@ -1,4 +1,4 @@
-import { nearMiss } from './near-miss.js';
+import { mostAlike } from './most-alike.js';
 import type { ThemeFolder } from './theme-folder.js';
 
 /** Those of the pages' style sheet, to which a test holds this list. */
@@ -13,7 +13,7 @@ export function warnOfUnusedVariables(folder: ThemeFolder, css: string): void {
   const read = new Set([...THEME_VARIABLES, ...(css.match(/(?<=var\(\s{0,9})--[\w-]{1,100}/g) ?? [])]);
   const unused = [...new Set(css.match(/(?<=[{;\s])--[\w-]{1,100}(?=\s{0,9}:)/g))].filter((name) => !read.has(name));
   for (const name of unused.slice(0, 10)) {
-    const meant = nearMiss(name, THEME_VARIABLES);
+    const meant = mostAlike(name, THEME_VARIABLES);
     folder.warn(
       'theme.css',
       `sets ${name}, which nothing reads`,

@@ -3,6 +3,7 @@ import { LessThanOrEqual } from 'typeorm';
 import type { Person } from '../../../domain/users/person.js';
 import { UserDeleted } from '../../../domain/users/user-events.js';
 import { Users } from '../../../domain/users/users.js';
+import { whileMore } from '../../../platform/batches.js';
 import { Clock, SECOND, toRfc3339 } from '../../../platform/clock.js';
 import { Database } from '../../../platform/database/database.js';
 import { Events } from '../../../platform/events/events.js';
@@ -44,13 +45,10 @@ export class EndNotices implements OnModuleInit {
     this.events.on(UserDeleted, ({ user_id }) => this.rows.delete({ user_id }));
     this.jobs.every('end notices', 30 * SECOND, (stopping) =>
       this.database.series(async () => {
-        const repeat = async (step: () => Promise<boolean>): Promise<void> => {
-          for (let more = true; more && !stopping.aborted;) more = await step();
-        };
-        await repeat(() => this.plan('group'));
-        await repeat(() => this.plan('organization'));
-        await repeat(() => this.tellMembers());
-        await repeat(() => this.tellThoseInCharge());
+        await whileMore(() => this.plan('group'), stopping);
+        await whileMore(() => this.plan('organization'), stopping);
+        await whileMore(() => this.tellMembers(), stopping);
+        await whileMore(() => this.tellThoseInCharge(), stopping);
       }),
     );
   }

@@ -1,4 +1,5 @@
 import { Controller, Param } from '@nestjs/common';
+import { giversOf } from '../../../domain/connections/givers.js';
 import { SourcedMemberships } from '../../../domain/connections/sourced-memberships.js';
 import { Users } from '../../../domain/users/users.js';
 import { toRfc3339 } from '../../../platform/clock.js';
@@ -36,17 +37,15 @@ export class MembershipsController {
     const views = person.groups
       .filter(({ name }) => matches(query, name))
       .map(({ id: group_id, name }) => {
-        const sources = sourced
-          .filter((row) => row.group_id === group_id)
-          .map(({ connection_id }) => ({ connection_id }));
-        const { given_by: giver, expires_at } = memberships.get(group_id)!;
-        const { imported = false, access_request_id = null, ...admin } = giver ?? {};
+        const membership = memberships.get(group_id)!;
+        const [first, ...others] = giversOf(membership, sourced);
+        const { imported = false, access_request_id = null, ...giver } = first!;
         return {
           group_id,
           name,
-          given_by: giver || sources.length === 0 ? [admin, ...sources] : sources,
+          given_by: [giver, ...others],
           imported,
-          expires_at: toRfc3339(expires_at),
+          expires_at: toRfc3339(membership.expires_at),
           access_request_id,
         };
       });

@@ -52,4 +52,3 @@ export const scopeMapping = object(
   { client: text, clientScope: text, roles: texts },
   { ...harmless('self'), ...reported('clientTemplate', 'none', ', as client templates are') },
 );
-export type ScopeMapping = Read<typeof scopeMapping>;

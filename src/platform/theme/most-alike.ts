@@ -2,7 +2,7 @@
 const NEAR = 0.6;
 
 /** The candidate that `text` was probably meant to be, by the Sørensen–Dice coefficient. */
-export function nearMiss(text: string, candidates: string[]): string | undefined {
+export function mostAlike(text: string, candidates: string[]): string | undefined {
   const own = pairsIn(text);
   let best = { candidate: undefined as string | undefined, score: NEAR };
   for (const candidate of candidates) {
