@@ -2,7 +2,7 @@ import { exec } from 'node:child_process';
 import { promisify } from 'node:util';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { ADMIN_PASSWORD } from '../support/api.js';
-import { chromiumPath, expectWellMade, useChromium } from '../support/chromium.js';
+import { chromiumPath, expectWellMade, photograph, useChromium } from '../support/chromium.js';
 import { ConsoleTab } from '../support/console.js';
 import { useServer } from '../support/server.js';
 
@@ -195,5 +195,29 @@ describe.skipIf(!chromiumPath)('registering and repairing apps in the console, u
     const { properties } = (await server.fetch('/admin/v1/openapi.json')).body.components.schemas.ClientInput;
     // These three have buttons or screens of their own.
     expect([...shown, 'client_id', 'client_secret', 'enabled'].sort()).toEqual(Object.keys(properties).sort());
+  });
+
+  test('it asks before an app or a scope admits fewer people, and not before it admits more', async () => {
+    for (const name of ['Sales', 'Support']) await server.create('/groups', { name });
+    const { client_id } = await server.createClient();
+    await tab.visit(`/clients/${client_id}`);
+    await tab.add('allowed_groups', 'Sales');
+    await tab.press('Save');
+    await tab.sees('People outside these groups can no longer use it. Everyone’s access tokens', tab.dialog);
+    await tab.loaded();
+    await photograph(tab.page, 'console-first-allowed-group');
+    expect((await stored(client_id)).allowed_groups).toEqual([]);
+    await tab.press('Save', tab.dialog);
+    await tab.saved();
+    await tab.dialog.waitFor({ state: 'detached' });
+    await tab.add('allowed_groups', 'Support');
+    await tab.save();
+    expect((await stored(client_id)).allowed_groups.sort()).toEqual(['Sales', 'Support']);
+
+    await server.create('/roles', { name: 'clerk' });
+    await tab.visit(`/apis/${(await server.createApi(['orders:read'])).id}`);
+    await tab.main.getByRole('combobox', { name: 'Only for these roles' }).fill('clerk');
+    await tab.page.keyboard.press('Enter');
+    expect(await tab.confirm('Save')).toContain('People without the roles that a scope now needs lose it.');
   });
 });

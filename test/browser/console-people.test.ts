@@ -2,7 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { ADMIN_PASSWORD } from '../support/api.js';
 import { userWithApp } from '../support/authenticator-app.js';
-import { chromiumPath, expectWellMade, useChromium } from '../support/chromium.js';
+import { chromiumPath, expectWellMade, photograph, useChromium } from '../support/chromium.js';
 import { ConsoleTab } from '../support/console.js';
 import { useServer } from '../support/server.js';
 
@@ -251,5 +251,15 @@ describe.skipIf(!chromiumPath)('people and their access in the console', () => {
     await server.create('/groups', { name: 'Latecomers' });
     await tab.visit('/groups?q=late');
     await tab.row('Latecomers').waitFor();
+  });
+
+  test('every tab of a person is in sight, however wide the window', async () => {
+    await tab.visit(`/users/${(await server.createUser()).id}`);
+    const tabs = tab.main.getByRole('navigation', { name: 'Sections' });
+    for (const width of [700, 1100, 1280]) {
+      await tab.page.setViewportSize({ width, height: 800 });
+      await photograph(tab.page, `console-user-tabs-${width}`);
+      expect(await tabs.evaluate((one) => one.scrollWidth - one.clientWidth), `${width} px`).toBe(0);
+    }
   });
 });

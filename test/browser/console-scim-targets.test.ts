@@ -30,9 +30,13 @@ describe.skipIf(!chromiumPath)('SCIM targets in the console', () => {
     expect(remote.user('mira').active).toBe(false);
 
     await tab.visit('/new/scim-target');
+    await server.createClient({ client_id: 'c-4711', client_name: 'Team handbook' });
+    await tab.fill({ name: 'Wiki', url: remote.url, token: remote.token, client_id: 'Team hand' });
+    await tab.page.getByRole('option', { name: 'Team handbook' }).click();
+    await expect.poll(() => tab.input('client_id').inputValue(), { timeout: 20_000 }).toBe('Team handbook (c-4711)');
     await expectWellMade(tab.page, 'console-new-scim-target');
-    await tab.fill({ name: 'Wiki', url: remote.url, token: remote.token, client_id: app.client_id });
     await tab.press('Create SCIM target');
     await tab.sees('Next comparison');
+    expect((await server.admin.get('/scim-targets?q=Wiki')).body.items).toMatchObject([{ client_id: 'c-4711' }]);
   });
 });

@@ -1,4 +1,3 @@
-import { findApps } from './apps';
 import { api, data, type Schemas } from './client';
 
 /** Finds the names that start with what has been typed, for a field to suggest. */
@@ -35,11 +34,6 @@ export const clientIds: NameSource = {
 };
 
 /** SAML apps too. */
-export const appIds: NameSource = {
-  key: 'apps',
-  find: async (q) => (await findApps(q, 10)).map(({ id }) => id),
-};
-
 export const audiences: NameSource = {
   key: 'audiences',
   find: async () => (await allApis()).map(({ identifier }) => identifier),

@@ -15,6 +15,7 @@ import { To } from '../ui/links';
 import { List } from '../ui/list';
 import { NewButton, RecordScreen, Screen } from '../ui/screen';
 import { Chip, Chips, Copyable, TwoLines } from '../ui/values';
+import { admitsFewer } from './clients/admission';
 
 type Input = Schemas['ApiInput'];
 
@@ -139,16 +140,26 @@ export function ApiScreen(): ReactNode {
     const lost = before.scopes?.filter(({ name }) => !after.scopes?.some((kept) => kept.name === name)) ?? [];
     const switchesNames = Boolean(after.local_scopes) !== Boolean(before.local_scopes);
     const closes = before.allow_self_registered_clients && !after.allow_self_registered_clients;
+    const narrowsRoles = before.scopes?.some(({ name, required_roles }) =>
+      admitsFewer(required_roles, after.scopes?.find((kept) => kept.name === name)?.required_roles),
+    );
+    const narrowsGroups =
+      after.allow_self_registered_clients &&
+      before.allow_self_registered_clients &&
+      admitsFewer(before.self_registered_groups, after.self_registered_groups);
     const effects = [
       lost.length > 0 && `Every app loses ${lost.map(({ name }) => name).join(', ')}.`,
       after.identifier !== before.identifier && 'A service that checks for the old identifier will refuse new tokens.',
-      (lost.length > 0 || after.identifier !== before.identifier) && 'The access tokens for it end within a second.',
+      narrowsRoles && 'People without the roles that a scope now needs lose it.',
+      (lost.length > 0 || narrowsRoles || after.identifier !== before.identifier) &&
+        'The access tokens for it end within a second.',
       switchesNames && 'Its access tokens end, and people are asked for their consent again.',
       closes && 'Self-registered apps lose their access to it within a second.',
+      narrowsGroups && 'People outside these groups can no longer use it through self-registered apps.',
     ].filter(Boolean);
     const isOnlyScopes = after.identifier === before.identifier && !switchesNames;
     if (isOnlyScopes && lost.length === 0)
-      return closes ? { title: 'Change this API?', verb: 'Save', children: effects.join(' ') } : undefined;
+      return effects.length > 0 ? { title: 'Change this API?', verb: 'Save', children: effects.join(' ') } : undefined;
     const scope = isOnlyScopes ? fullScopeNames({ ...before, scopes: lost }).join(' ') : undefined;
     return {
       title: 'Change this API?',

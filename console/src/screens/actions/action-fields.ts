@@ -1,8 +1,7 @@
 import type { Schemas } from '../../api/client';
-import { appIds } from '../../api/names';
+import { apps } from '../../form/app-controls';
 import { choice, flag, password, text } from '../../form/controls';
 import { field, type Control, type Section } from '../../form/field';
-import { names } from '../../form/name-controls';
 
 type Action = Schemas['Action'];
 
@@ -32,7 +31,7 @@ export const actionSections = (isNew: boolean): Section<Schemas['ActionInput']>[
     fields: [
       field('id', 'Id', text('Generated'), { half, when: () => isNew }),
       field('trigger', 'Trigger', choice(TRIGGERS), { half }),
-      field('client_ids', 'Only for these apps', names(appIds), { help: 'With none, it is called for every app.' }),
+      field('client_ids', 'Only for these apps', apps, { help: 'With none, it is called for every app.' }),
       field('enabled', 'Call it', flag, { help: 'You can send trial calls while this is off.' }),
     ],
   },

@@ -36,8 +36,21 @@ export function admissionSection<Values extends Admission>(organizationsHelp: st
   };
 }
 
+/** For a list of which any one entry will do, and which admits everyone while it is empty. */
+export function admitsFewer(before: string[] = [], after: string[] = []): boolean {
+  return after.length > 0 && (before.length === 0 || before.some((one) => !after.includes(one)));
+}
+
+type Guarded = Admission & Pick<Schemas['ClientInput'], 'allowed_groups'>;
+
 /** What to warn of, if a change shuts people out or lets in more than meets the eye. */
-export function admissionWarning(after: Admission, before: Admission): string | undefined {
+export function admissionWarning(after: Guarded, before: Guarded): string {
+  const ofGroups =
+    admitsFewer(before.allowed_groups, after.allowed_groups) && 'People outside these groups can no longer use it.';
+  return [ofGroups, customersWarning(after, before)].filter(Boolean).join(' ');
+}
+
+function customersWarning(after: Admission, before: Admission): string | undefined {
   const [had, has] = [before.allowed_organizations ?? [], after.allowed_organizations ?? []];
   if (before.allow_external && !after.allow_external) return 'External people can no longer use it.';
   if (after.require_organization && !before.require_organization)

@@ -19,7 +19,7 @@ import { Authorizations } from '../access/authorizations';
 import { AccessToApp } from '../access/report';
 import { Events } from '../audit/events';
 import { Refusals } from '../refusals/refusals';
-import { admissionWarning } from './admission';
+import { admissionWarning, admitsFewer } from './admission';
 import { CLAIM_SECTIONS, ClaimsPreview } from './claims';
 import { MAIN_SECTIONS, securitySections } from './client-fields';
 import { APPS } from './clients';
@@ -129,9 +129,12 @@ function whatEnds(after: Partial<Input>, before: Partial<Input>): string | undef
   if (to === 'private_key_jwt' && from!.startsWith('client_secret')) return 'Its secrets are removed.';
   const lost = before.roles?.some((role) => role.startsWith('grantkeep:') && !after.roles?.includes(role));
   if (lost) return 'It loses a role of the admin API, so all of its tokens end.';
-  return before.client_id === BUILT_IN_CLIENT
-    ? 'The console signs in as this app. A group or a second factor that you lack locks you out of it.'
-    : admissionWarning(after, before);
+  if (before.client_id === BUILT_IN_CLIENT)
+    return 'The console signs in as this app. A group or a second factor that you lack locks you out of it.';
+  const warning = admissionWarning(after, before);
+  return admitsFewer(before.allowed_groups, after.allowed_groups)
+    ? `${warning} Everyone’s access tokens for it end, and it must get new ones.`
+    : warning;
 }
 
 function Retirement({ client: { client_id, client_name, enabled } }: { client: Client }): ReactNode {

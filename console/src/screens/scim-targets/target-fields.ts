@@ -1,8 +1,9 @@
 import type { Schemas } from '../../api/client';
-import { appIds, groupNames } from '../../api/names';
+import { groupNames } from '../../api/names';
+import { app } from '../../form/app-controls';
 import { choice, flag, password, text, whole } from '../../form/controls';
 import { field, type Section } from '../../form/field';
-import { name, names } from '../../form/name-controls';
+import { names } from '../../form/name-controls';
 
 export const PRESETS = {
   generic: 'Any SCIM 2.0 app',
@@ -35,7 +36,7 @@ export const targetSections = (isNew: boolean): Section<Schemas['ScimTargetInput
     title: 'People and groups',
     lead: 'Everyone who may use the app gets an account there.',
     fields: [
-      field('client_id', 'App', name(appIds), { required: true }),
+      field('client_id', 'App', app, { required: true }),
       field('user_name', 'Send as userName', choice({ username: 'Username', email: 'Mail address' }), {
         help: 'It must be what the app knows them by when they sign in.',
       }),
