@@ -13,9 +13,18 @@ import { UserWithPasswordInput } from '../http/admin/user-view.js';
 import { mapPage, type PageRequest } from '../platform/database/paging.js';
 import { InvalidInput } from '../platform/errors.js';
 import { checkPatch, parseInput } from '../platform/input/parse.js';
-import type { Client, Consent, Grant, ListOptions, ListPage, TokenClaims, User, UserChanges } from './api/data.js';
-import { ClientsService, ConsentsService, GrantsService, TokensService, UsersService } from './api/services.js';
-import { plainClient, plainConsent, plainGrant, plainUser } from './plain-data.js';
+import type {
+  Authorization,
+  Client,
+  Consent,
+  ListOptions,
+  ListPage,
+  TokenClaims,
+  User,
+  UserChanges,
+} from './api/data.js';
+import { AuthorizationsService, ClientsService, ConsentsService, TokensService, UsersService } from './api/services.js';
+import { plainAuthorization, plainClient, plainConsent, plainUser } from './plain-data.js';
 
 const REASON = 'revoked_by_admin';
 const [USUAL_PAGE, MAX_PAGE] = [50, 1000];
@@ -114,14 +123,17 @@ export class PluginConsents extends ConsentsService {
 }
 
 @Injectable()
-export class PluginAuthorizations extends GrantsService {
+export class PluginAuthorizations extends AuthorizationsService {
   constructor(private readonly authorizations: Authorizations) {
     super();
   }
 
-  async list({ user_id, client_id, ...options }: ListOptions & Holders): Promise<ListPage<Grant>> {
+  async list({ user_id, client_id, ...options }: ListOptions & Holders): Promise<ListPage<Authorization>> {
     const [user, client] = [user_id, client_id].map((id) => (id === undefined ? id : checked(id)));
-    return mapPage(await this.authorizations.list(pageOf(options), { user_id: user, client_id: client }), plainGrant);
+    return mapPage(
+      await this.authorizations.list(pageOf(options), { user_id: user, client_id: client }),
+      plainAuthorization,
+    );
   }
 
   async revoke(id: string): Promise<boolean> {

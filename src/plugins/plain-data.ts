@@ -1,11 +1,11 @@
 import type { OrganizationFacts } from '../domain/access/organization-access.js';
 import type { Client as StoredClient } from '../domain/clients/client.js';
 import type { Consent as StoredConsent } from '../domain/consent/consent.entity.js';
-import { Authorization } from '../domain/tokens/authorization.entity.js';
+import type { Authorization as StoredAuthorization } from '../domain/tokens/authorization.entity.js';
 import type { Person } from '../domain/users/person.js';
 import { toUserView } from '../http/admin/user-view.js';
 import { toRfc3339 } from '../platform/clock.js';
-import type { Client, Consent, Grant, User } from './api/data.js';
+import type { Authorization, Client, Consent, User } from './api/data.js';
 import type { GrantOrganization } from './api/extensions.js';
 
 // Copies throughout: what is cached here is shared by all requests, and a plug-in may change what it is given.
@@ -33,7 +33,7 @@ export function plainConsent({ user_id, client_id, scopes, granted_at, expires_a
   };
 }
 
-export function plainGrant(authorization: Authorization): Grant {
+export function plainAuthorization(authorization: StoredAuthorization): Authorization {
   const { id, user_id, client_id, grant_type, scopes, created_at, last_used_at } = authorization;
   const times = { created_at: toRfc3339(created_at), last_used_at: toRfc3339(last_used_at) };
   return { id, user_id, client_id, grant_type, scope: scopes.join(' '), ...times };

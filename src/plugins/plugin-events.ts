@@ -40,8 +40,13 @@ import type { EventData, GrantkeepEvent } from './api/events.js';
 import type { EventHandler } from './api/extensions.js';
 import { ExtensionFailed, MAX_SECONDS, PluginCalls } from './plugin-calls.js';
 
-/** The compiler holds the published types to the events themselves. */
-export const TYPED_EVENTS: { [Type in keyof EventData]: EventType<EventData[Type]> } = {
+/** By this the compiler holds the published types to the events themselves. */
+export type TypedEvents<Types extends keyof EventData> = { [Type in Types]: EventType<EventData[Type]> };
+
+/** The core cannot import these, so their feature checks them. */
+export type AccessRequestEvent = Extract<keyof EventData, `access_request.${string}` | 'membership.ending'>;
+
+export const TYPED_EVENTS: TypedEvents<Exclude<keyof EventData, AccessRequestEvent>> = {
   'user.created': UserCreated,
   'user.updated': UserUpdated,
   'user.disabled': UserDisabled,

@@ -7,7 +7,7 @@ import { RegistrationModule } from '../domain/registration/registration.module.j
 import { TokensModule } from '../domain/tokens/tokens.module.js';
 import { UsersModule } from '../domain/users/users.module.js';
 import { Extensions } from './api/extensions.js';
-import { ClientsService, ConsentsService, GrantsService, TokensService, UsersService } from './api/services.js';
+import { AuthorizationsService, ClientsService, ConsentsService, TokensService, UsersService } from './api/services.js';
 import { PluginAuthorizations, PluginClients, PluginConsents, PluginTokens, PluginUsers } from './core-services.js';
 import { ExtensionPoints } from './extension-points.js';
 import { PluginCalls } from './plugin-calls.js';
@@ -19,7 +19,7 @@ const offered = [
   { provide: UsersService, useClass: PluginUsers },
   { provide: ClientsService, useClass: PluginClients },
   { provide: ConsentsService, useClass: PluginConsents },
-  { provide: GrantsService, useClass: PluginAuthorizations },
+  { provide: AuthorizationsService, useClass: PluginAuthorizations },
   { provide: TokensService, useClass: PluginTokens },
 ];
 

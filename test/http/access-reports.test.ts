@@ -149,7 +149,9 @@ test('an approval names its request and its approver, and a source outlasts its 
   const source = { type: 'source', connection_id: scim.id, name: scim.name };
   expect(await rowOf(user, client)).toMatchObject({ expires_at: null, reasons: [{ given_by: [approval, source] }] });
   expect(await all(`/users/${user.id}/memberships`)).toMatchObject([{ access_request_id: 'request-1' }]);
-  expect(await all(`/groups/${group_id}/members`)).toMatchObject([{ membership: { expires_at, sourced: true } }]);
+  expect(await all(`/groups/${group_id}/members`)).toMatchObject([
+    { membership: { expires_at, kept_by_source: true } },
+  ]);
 
   await scim.patch(team, { op: 'remove', path: `members[value eq "${user.id}"]` });
   expect(await csvAt(`/clients/${client.client_id}/access/export`)).toMatchObject([

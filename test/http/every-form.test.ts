@@ -230,7 +230,7 @@ const FORMS = {
       return { user, page: await (await signedInBrowser(server, user)).open(await invitationTo(user.email)) };
     },
   },
-  '/invitation/way-in': {
+  '/invitation/finish': {
     async open() {
       const user = await createExternalUser(server, { password: undefined });
       const browser = await browserThroughProvider(server, await createOrganization(server), user);

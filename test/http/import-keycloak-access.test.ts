@@ -187,7 +187,7 @@ describe('who gets in, and with what, after a realm is imported', () => {
         organizations: [{ name: 'Gone', enabled: false, members }],
         users,
       },
-      '--staff-domains=staff.example',
+      '--company-domains=staff.example',
     );
     for (const { username } of users)
       expect([username, await status(username)]).toEqual([username, username === 'guest' ? 200 : 400]);

@@ -62,7 +62,7 @@ const REALM = {
 };
 
 async function load(...flags) {
-  const args = ['import', 'keycloak', saved(server, REALM), '--json', '--staff-domains', 'Company.example', ...flags];
+  const args = ['import', 'keycloak', saved(server, REALM), '--json', '--company-domains', 'Company.example', ...flags];
   const { status, stderr, result } = await command(server, args);
   expect(status, stderr).toBe(0);
   return { ...result, lines: result.problems.map(({ action, where, message }) => `${action} ${where}: ${message}`) };

@@ -146,8 +146,8 @@ describe('someone with an account', () => {
     expect((await (await (await page.follow('Sign in')).signIn(withPassword)).submit('/accept')).status).toBe(200);
 
     const ways = [
-      (form) => form.submit('/way-in', NEWCOMER),
-      async (form) => (await submitPasskey(server, form, '/way-in')).follow('I have saved them'),
+      (form) => form.submit('/finish', NEWCOMER),
+      async (form) => (await submitPasskey(server, form, '/finish')).follow('I have saved them'),
     ];
     for (const [index, setUp] of ways.entries()) {
       const user = await createExternalUser(server, {

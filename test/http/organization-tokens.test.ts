@@ -153,9 +153,12 @@ describe('what a token says', () => {
     const { user, acme } = await createUserInTwo(server);
     const fields = { allow_external: true, require_organization: true };
     const [client, app] = [await createApp(server, fields), await createSamlApp(server, fields)];
-    const preview = async (path, { id }, organization) =>
-      (await server.admin.get(`${path}?${new URLSearchParams({ user_id: id, ...(organization && { organization }) })}`))
-        .body;
+    const preview = async (path, { id }, organization_id) =>
+      (
+        await server.admin.get(
+          `${path}?${new URLSearchParams({ user_id: id, ...(organization_id && { organization_id }) })}`,
+        )
+      ).body;
     const claims = `/clients/${client.client_id}/claims`;
     expect((await preview(claims, user)).refusal).toBe('organization_choice_required');
     expect((await preview(claims, user, acme.id)).access_token.org_roles).toEqual(['buyer']);

@@ -392,7 +392,7 @@ describe('a grant', () => {
     });
     expect(decodeJwt(body.access_token)).toMatchObject({ sub: user.id, amr: ['hwk'] });
     expect((await server.refresh(app, body.refresh_token)).status).toBe(200);
-    const grants = server.app.get(api.GrantsService);
+    const grants = server.app.get(api.AuthorizationsService);
     const [grant] = (await grants.list({ user_id: user.id })).items;
     expect([grant.grant_type, await grants.revoke(grant.id)]).toEqual([BADGE, true]);
     expect(await server.isActive(app, body.access_token)).toBe(false);

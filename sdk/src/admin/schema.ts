@@ -1067,7 +1067,7 @@ export interface paths {
      * List the apps that a person may use, and why
      * @description Needs the scope admin:read or admin:revoke or admin.
      */
-    get: operations['AccessReports_ofPerson'];
+    get: operations['AccessReports_ofUser'];
     put?: never;
     post?: never;
     delete?: never;
@@ -1087,7 +1087,7 @@ export interface paths {
      * Download the apps that a person may use
      * @description Needs the scope admin:read or admin:revoke or admin.
      */
-    get: operations['AccessReports_exportOfPerson'];
+    get: operations['AccessReports_exportOfUser'];
     put?: never;
     post?: never;
     delete?: never;
@@ -1271,7 +1271,7 @@ export interface paths {
      * Read an action’s calls, failures and latency, over all nodes
      * @description Needs the scope admin:read or admin:revoke or admin.
      */
-    get: operations['ActionCalls_read'];
+    get: operations['ActionCalls_readStats'];
     put?: never;
     post?: never;
     delete?: never;
@@ -2012,26 +2012,6 @@ export interface paths {
     patch?: never;
     trace?: never;
   };
-  '/admin/v1/event-types': {
-    parameters: {
-      query?: never;
-      header?: never;
-      path?: never;
-      cookie?: never;
-    };
-    /**
-     * Read what a webhook can ask for
-     * @description Needs the scope admin:read or admin:revoke or admin.
-     */
-    get: operations['Names_eventTypes'];
-    put?: never;
-    post?: never;
-    delete?: never;
-    options?: never;
-    head?: never;
-    patch?: never;
-    trace?: never;
-  };
   '/admin/v1/apis/{id}/warnings': {
     parameters: {
       query?: never;
@@ -2043,7 +2023,7 @@ export interface paths {
      * Find the names in an API that match nothing
      * @description Needs the scope admin:read or admin:revoke or admin.
      */
-    get: operations['Names_ofApi'];
+    get: operations['Warnings_ofApi'];
     put?: never;
     post?: never;
     delete?: never;
@@ -2063,7 +2043,7 @@ export interface paths {
      * Find the names in a client that match nothing
      * @description Needs the scope admin:read or admin:revoke or admin.
      */
-    get: operations['Names_ofClient'];
+    get: operations['Warnings_ofClient'];
     put?: never;
     post?: never;
     delete?: never;
@@ -2083,7 +2063,27 @@ export interface paths {
      * Find the names in a connection that match nothing
      * @description Needs the scope admin:read or admin:revoke or admin.
      */
-    get: operations['Names_ofConnection'];
+    get: operations['Warnings_ofConnection'];
+    put?: never;
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/v1/event-types': {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    /**
+     * Read what a webhook can ask for
+     * @description Needs the scope admin:read or admin:revoke or admin.
+     */
+    get: operations['EventTypes_read'];
     put?: never;
     post?: never;
     delete?: never;
@@ -2580,7 +2580,7 @@ export interface components {
        */
       expires_at: string | null;
       /** @description A source gives it, and while that is so it does not end. */
-      sourced: boolean;
+      kept_by_source: boolean;
     };
     User: {
       /** @description The sub of their tokens. Generated unless given. It cannot be changed. */
@@ -3003,13 +3003,13 @@ export interface components {
       created: number;
       updated: number;
       unchanged: number;
-      /** @description A refused record was left out. The others were not held up by it. A looser one is here with less protection than it asked for. */
+      /** @description A refused record was left out. The others were not held up by it. One with less_protected is here with less protection than it asked for. */
       problems: {
         collection?: string;
         index?: number;
         message?: string;
         refused?: boolean;
-        looser?: boolean;
+        less_protected?: boolean;
       }[];
     };
     Role: {
@@ -4423,7 +4423,7 @@ export interface components {
       /** Format: date-time */
       last_error_at: string | null;
     };
-    ActionTrialInput: {
+    ActionTestInput: {
       /** @description Required for access. For claims, none stands for a service. */
       user_id?: string;
       /** @description Default: the first app that the action names, or a made-up one. */
@@ -4435,7 +4435,7 @@ export interface components {
       /** @description For sign_up. Default: the user’s, or a made-up one. */
       email?: string;
     };
-    ActionTrial: {
+    ActionTest: {
       /** @description Whether the answer could be used. */
       ok: boolean;
       /** @description The body that was sent, without the password. */
@@ -4683,7 +4683,7 @@ export interface components {
       /** @description The response: indented, unsigned, unencrypted and already expired. */
       xml: string | null;
     };
-    SamlConnectionSides: {
+    SamlConnectionSetup: {
       /** @description Ours: the audience. */
       entity_id: string;
       /** @description Where the provider posts its responses. */
@@ -6104,8 +6104,8 @@ export interface operations {
         user_id: string;
         /** @description Default: all of the client’s scopes. */
         scope?: string;
-        /** @description As the parameter of /authorize. */
-        organization?: string;
+        /** @description As `organization` at /authorize. */
+        organization_id?: string;
       };
       header?: never;
       path: {
@@ -8811,7 +8811,7 @@ export interface operations {
       };
     };
   };
-  AccessReports_ofPerson: {
+  AccessReports_ofUser: {
     parameters: {
       query?: {
         /** @description Default: 50. */
@@ -8853,7 +8853,7 @@ export interface operations {
       };
     };
   };
-  AccessReports_exportOfPerson: {
+  AccessReports_exportOfUser: {
     parameters: {
       query?: {
         /** @description Default: csv. */
@@ -9225,7 +9225,7 @@ export interface operations {
       };
     };
   };
-  ActionCalls_read: {
+  ActionCalls_readStats: {
     parameters: {
       query?: never;
       header?: never;
@@ -9267,7 +9267,7 @@ export interface operations {
     };
     requestBody: {
       content: {
-        'application/json': components['schemas']['ActionTrialInput'];
+        'application/json': components['schemas']['ActionTestInput'];
       };
     };
     responses: {
@@ -9277,7 +9277,7 @@ export interface operations {
           [name: string]: unknown;
         };
         content: {
-          'application/json': components['schemas']['ActionTrial'];
+          'application/json': components['schemas']['ActionTest'];
         };
       };
       /** @description A problem */
@@ -9791,8 +9791,8 @@ export interface operations {
     parameters: {
       query: {
         user_id: string;
-        /** @description As the parameter of the launch URL. */
-        organization?: string;
+        /** @description As `organization` in the launch URL. */
+        organization_id?: string;
       };
       header?: never;
       path: {
@@ -9839,7 +9839,7 @@ export interface operations {
           [name: string]: unknown;
         };
         content: {
-          'application/json': components['schemas']['SamlConnectionSides'];
+          'application/json': components['schemas']['SamlConnectionSetup'];
         };
       };
       /** @description A problem */
@@ -10715,36 +10715,7 @@ export interface operations {
       };
     };
   };
-  Names_eventTypes: {
-    parameters: {
-      query?: never;
-      header?: never;
-      path?: never;
-      cookie?: never;
-    };
-    requestBody?: never;
-    responses: {
-      /** @description Found */
-      200: {
-        headers: {
-          [name: string]: unknown;
-        };
-        content: {
-          'application/json': components['schemas']['EventTypes'];
-        };
-      };
-      /** @description A problem */
-      default: {
-        headers: {
-          [name: string]: unknown;
-        };
-        content: {
-          'application/problem+json': components['schemas']['Problem'];
-        };
-      };
-    };
-  };
-  Names_ofApi: {
+  Warnings_ofApi: {
     parameters: {
       query?: never;
       header?: never;
@@ -10775,7 +10746,7 @@ export interface operations {
       };
     };
   };
-  Names_ofClient: {
+  Warnings_ofClient: {
     parameters: {
       query?: never;
       header?: never;
@@ -10806,7 +10777,7 @@ export interface operations {
       };
     };
   };
-  Names_ofConnection: {
+  Warnings_ofConnection: {
     parameters: {
       query?: never;
       header?: never;
@@ -10824,6 +10795,35 @@ export interface operations {
         };
         content: {
           'application/json': components['schemas']['Warnings'];
+        };
+      };
+      /** @description A problem */
+      default: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/problem+json': components['schemas']['Problem'];
+        };
+      };
+    };
+  };
+  EventTypes_read: {
+    parameters: {
+      query?: never;
+      header?: never;
+      path?: never;
+      cookie?: never;
+    };
+    requestBody?: never;
+    responses: {
+      /** @description Found */
+      200: {
+        headers: {
+          [name: string]: unknown;
+        };
+        content: {
+          'application/json': components['schemas']['EventTypes'];
         };
       };
       /** @description A problem */

@@ -14,7 +14,7 @@ export interface ImportProblem {
   /** The record was left out. Otherwise it was taken, or was there already, and this is a remark about it. */
   refused: boolean;
   /** What is here now keeps out fewer people than the record would have. */
-  looser?: boolean;
+  less_protected?: boolean;
 }
 
 export interface ImportResult {

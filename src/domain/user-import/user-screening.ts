@@ -131,7 +131,13 @@ class Findings {
   }
 
   remark(index: number, message: string, looser: boolean = false): void {
-    this.problems.push({ collection: 'users', index, message, refused: false, ...(looser && { looser }) });
+    this.problems.push({
+      collection: 'users',
+      index,
+      message,
+      refused: false,
+      ...(looser && { less_protected: true }),
+    });
   }
 
   refuses(index: number): boolean {

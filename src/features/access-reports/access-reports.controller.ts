@@ -22,12 +22,12 @@ export class AccessReportsController {
   constructor(private readonly reports: AccessReports) {}
 
   @Lists('users/:id/access', 'List the apps that a person may use, and why', AccessView)
-  async ofPerson(@Param('id') id: string, @Queried() query: ListQuery): Promise<Page<AccessView>> {
+  async ofUser(@Param('id') id: string, @Queried() query: ListQuery): Promise<Page<AccessView>> {
     return (await this.reports.ofPerson(id))(query);
   }
 
   @Downloads('users/:id/access/export', 'Download the apps that a person may use', AccessExportQuery, LINES)
-  async exportOfPerson(
+  async exportOfUser(
     @Param('id') id: string,
     @Queried(AccessExportQuery) query: AccessExportQuery,
   ): Promise<StreamableFile> {

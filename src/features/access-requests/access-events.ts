@@ -1,5 +1,6 @@
 import type { OfUser } from '../../domain/users/user-events.js';
 import { defineEvent } from '../../platform/events/events.js';
+import type { AccessRequestEvent, TypedEvents } from '../../plugins/plugin-events.js';
 import { GroupRequest } from './requests/group-request.entity.js';
 
 interface OfRequest extends OfUser {
@@ -19,6 +20,15 @@ export const AccessRequestExpired = defineEvent<OfRequest>('access_request.expir
 export const MembershipEnding = defineEvent<
   OfUser & { group_id?: string; organization_id?: string; expires_at: string }
 >('membership.ending');
+
+export const TYPED_EVENTS: TypedEvents<AccessRequestEvent> = {
+  'access_request.created': AccessRequested,
+  'access_request.approved': AccessRequestApproved,
+  'access_request.denied': AccessRequestDenied,
+  'access_request.cancelled': AccessRequestCancelled,
+  'access_request.expired': AccessRequestExpired,
+  'membership.ending': MembershipEnding,
+};
 
 export function aboutRequest({ id, user_id, group_id }: GroupRequest): OfRequest {
   return { access_request_id: id, user_id, group_id };

@@ -1,7 +1,7 @@
 /** What became of one record of another server's set-up. */
 export interface Added {
   outcome: 'created' | 'updated' | 'unchanged';
-  remarks: { message: string; looser?: boolean }[];
+  remarks: { message: string; less_protected?: boolean }[];
   /** Those that later records may now name. */
   scopes?: string[];
   organizationId?: string;
@@ -12,6 +12,6 @@ export const LEFT_AS_IT_IS = { message: 'is here already with other settings, an
 export function leftLooser(lacking: string[]): Added['remarks'][number] {
   return {
     message: `is here already, and was left as it is, without the export’s ${lacking.join(', ')}`,
-    looser: true,
+    less_protected: true,
   };
 }

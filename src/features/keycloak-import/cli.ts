@@ -11,7 +11,7 @@ export function addCommands(program: Command): void {
     .option('--realm <name>', 'the realm to import, where the files hold several')
     .option('--keycloak-url <url>', 'where Keycloak was, so that SAML keeps the realm’s entity id')
     .option(
-      '--staff-domains <domains>',
+      '--company-domains <domains>',
       'unmanaged members of organizations with a verified address there stay internal',
     )
     .action(async (files: string[], options: ImportKeycloakOptions) =>

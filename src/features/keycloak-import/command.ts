@@ -26,7 +26,7 @@ import { sendEach } from './realm/send-each.js';
 export interface ImportKeycloakOptions extends ImportOptions {
   realm?: string;
   keycloakUrl?: string;
-  staffDomains?: string;
+  companyDomains?: string;
 }
 
 type Fields = Record<string, unknown>;
@@ -85,11 +85,11 @@ async function importRealm(
     setup.connections.filter((one) => !refused.has(one)),
   );
   const nameIds = new NameIdBook(setup.saml_apps.filter((one) => !refused.has(one)));
-  const staffDomains = (options.staffDomains ?? '')
+  const companyDomains = (options.companyDomains ?? '')
     .split(/[\s,]+/)
     .filter(Boolean)
     .map((name) => domainOf(`@${name}`));
-  const members = new MemberBook(realm, (index) => !refused.has(setup.organizations[index]!), staffDomains);
+  const members = new MemberBook(realm, (index) => !refused.has(setup.organizations[index]!), companyDomains);
   const usernameOf = (user: KeycloakUser): string | undefined => members.usernameOf(user);
   const keyFor = (user: KeycloakUser): string => keyOf(user.id ? subOf(user.id) : undefined, usernameOf(user));
   const people = new People(realm, book);
@@ -165,11 +165,11 @@ async function sendSetup(
   }
   held?.release((where) => lost.has(inOurTerms(where)) && !taken.has(inOurTerms(where)));
   for (const problem of result.problems) {
-    const [{ collection, message, refused, looser }, record] = [problem, recordOf(problem)];
+    const [{ collection, message, refused, less_protected }, record] = [problem, recordOf(problem)];
     if (!refused && refusals.has(record)) continue;
     const [noun, action] = COLLECTIONS[collection as keyof Setup];
     const where = placeOf(noun, record);
-    const isLooser = looser || (refused && collection === 'groups' && record.require_mfa);
+    const isLooser = less_protected || (refused && collection === 'groups' && record.require_mfa);
     report.remark(
       where,
       refused ? `left out: ${message}` : message,

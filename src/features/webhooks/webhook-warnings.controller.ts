@@ -1,7 +1,7 @@
 import { Controller, Param } from '@nestjs/common';
 import { NameWatch } from '../../domain/insights/name-watch.js';
 import { declareConcernId } from '../../http/admin/operations/concern-view.js';
-import { WarningsView } from '../../http/admin/operations/names.controller.js';
+import { WarningsView } from '../../http/admin/operations/warnings.controller.js';
 import { Reads } from '../../http/admin/routes.js';
 import { found } from '../../platform/errors.js';
 

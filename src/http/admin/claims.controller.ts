@@ -18,7 +18,7 @@ import { View } from './view.js';
 class ClaimsQuery {
   @Field(text(64)) user_id!: string;
   @OptionalField(text(8000), 'Default: all of the client’s scopes.') scope?: string;
-  @OptionalField(text(64), 'As the parameter of /authorize.') organization?: string;
+  @OptionalField(text(64), 'As `organization` at /authorize.') organization_id?: string;
 }
 
 @View('ClaimsPreview', { nullable: ['refusal', 'id_token', 'userinfo'] })
@@ -53,7 +53,7 @@ export class ClaimsController {
     const asked = splitWords(withFullScopeNames({ scope: query.scope ?? client.scope }, catalog).scope);
     const foreign = asked.find((scope) => scope !== 'offline_access' && !client.scopes.includes(scope));
     if (foreign) throw InvalidInput.of('scope', `the client is not registered for ${foreign}`);
-    const { person, denial, requiresMfa } = await this.previews.of(user, client, query.organization);
+    const { person, denial, requiresMfa } = await this.previews.of(user, client, query.organization_id);
     const scopes = catalog.permitted(asked, person.roles);
     const added = await this.claimSources.ask({ person, application: client, grantType: 'authorization_code', scopes });
     const claims = (target: ClaimTarget): object => ({

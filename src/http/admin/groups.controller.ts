@@ -56,7 +56,7 @@ export class GroupsController {
       // One that has run out is still in the index, until it is swept away.
       const held = membershipIn(person, id);
       if (!held) return [];
-      const membership = { expires_at: toRfc3339(held.expires_at), sourced: sourced.has(person.id) };
+      const membership = { expires_at: toRfc3339(held.expires_at), kept_by_source: sourced.has(person.id) };
       return { ...toUserView(person), membership };
     });
     return { ...page, items };

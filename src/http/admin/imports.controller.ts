@@ -6,7 +6,13 @@ import { count, flag, listOf, OutputField, record, text } from '../../platform/i
 import { Runs } from './runs.js';
 import { View } from './view.js';
 
-const problem = record({ collection: text(20), index: count, message: text(2000), refused: flag, looser: flag });
+const problem = record({
+  collection: text(20),
+  index: count,
+  message: text(2000),
+  refused: flag,
+  less_protected: flag,
+});
 
 @View('ImportResult')
 export class ImportResultView implements ImportResult {
@@ -15,7 +21,7 @@ export class ImportResultView implements ImportResult {
   @OutputField(count) unchanged!: number;
   @OutputField(
     listOf(problem, 100_000),
-    'A refused record was left out. The others were not held up by it. A looser one is here with less protection than it asked for.',
+    'A refused record was left out. The others were not held up by it. One with less_protected is here with less protection than it asked for.',
   )
   problems!: ImportProblem[];
 }

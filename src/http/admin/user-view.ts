@@ -21,7 +21,7 @@ export class UserWithPasswordInput extends UserInput {
 @View('MembershipTerms', { nullable: ['expires_at'] })
 class MembershipTermsView {
   @OutputField(time, 'When the admin’s word ends.') expires_at!: string | null;
-  @OutputField(flag, 'A source gives it, and while that is so it does not end.') sourced!: boolean;
+  @OutputField(flag, 'A source gives it, and while that is so it does not end.') kept_by_source!: boolean;
 }
 
 @View('User', {

@@ -75,8 +75,8 @@ export interface Consent {
   expires_at: string | null;
 }
 
-/** One act of granting, which the admin API calls an authorization. Its tokens die with it. */
-export interface Grant {
+/** One act of granting. Its tokens die with it. */
+export interface Authorization {
   id: string;
   user_id: string;
   client_id: string;

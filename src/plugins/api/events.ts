@@ -9,7 +9,7 @@ export interface GroupSnapshot {
   roles: string[];
 }
 
-interface OrganizationSnapshot {
+export interface OrganizationSnapshot {
   id: string;
   name: string;
   enabled: boolean;
@@ -19,10 +19,16 @@ interface OrganizationSnapshot {
   attributes: User['attributes'];
 }
 
-interface MemberSnapshot {
+export interface MemberSnapshot {
   roles: string[];
   admin: boolean;
   expires_at: string | null;
+}
+
+interface OfAccessRequest {
+  access_request_id: string;
+  user_id: string;
+  group_id: string;
 }
 
 /** The data of the events that plug-ins use most. The data of any other type is untyped. */
@@ -33,7 +39,14 @@ export interface EventData {
   'user.deleted': { user_id: string; before: UserSnapshot };
   'user.revoked': { user_id: string; reason: string };
   'membership.given': { user_id: string; group_id: string; expires_at: string | null };
+  /** It has a `group_id` or an `organization_id`. */
+  'membership.ending': { user_id: string; group_id?: string; organization_id?: string; expires_at: string };
   'membership.expired': { user_id: string; group_id: string; kept_by_source: boolean };
+  'access_request.created': OfAccessRequest & { reason: string; duration: number };
+  'access_request.approved': OfAccessRequest & { comment: string | null; duration: number; expires_at: string | null };
+  'access_request.denied': OfAccessRequest & { comment: string | null };
+  'access_request.cancelled': OfAccessRequest;
+  'access_request.expired': OfAccessRequest;
   'group.created': { after: GroupSnapshot };
   'group.updated': { before: GroupSnapshot; after: GroupSnapshot };
   'group.deleted': { before: GroupSnapshot };

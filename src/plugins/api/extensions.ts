@@ -43,7 +43,7 @@ export interface ClaimSource extends ClientExtension {
   claims(request: ClaimsRequest, signal: AbortSignal): ExtraClaims | undefined | Promise<ExtraClaims | undefined>;
 }
 
-export interface AccessRequest {
+export interface AccessRuleRequest {
   client_id: string;
   user: User;
   /** Absent where the grant is for none. */
@@ -62,7 +62,7 @@ export interface AccessDecision {
 }
 
 export interface AccessRule extends ClientExtension {
-  check(request: AccessRequest, signal: AbortSignal): AccessDecision | Promise<AccessDecision>;
+  check(request: AccessRuleRequest, signal: AbortSignal): AccessDecision | Promise<AccessDecision>;
 }
 
 export interface LegacyPasswordRequest {

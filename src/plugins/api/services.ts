@@ -1,4 +1,4 @@
-import type { Client, Consent, Grant, ListOptions, ListPage, TokenClaims, User, UserChanges } from './data.js';
+import type { Authorization, Client, Consent, ListOptions, ListPage, TokenClaims, User, UserChanges } from './data.js';
 
 // Each write follows the admin API's rules and publishes its events. One that is refused throws an error that names
 // the field, which a route that lets it through answers with a 400, 404 or 409.
@@ -33,8 +33,8 @@ export abstract class ConsentsService {
   abstract withdraw(userId: string, clientId: string): Promise<boolean>;
 }
 
-export abstract class GrantsService {
-  abstract list(options: ListOptions & { user_id?: string; client_id?: string }): Promise<ListPage<Grant>>;
+export abstract class AuthorizationsService {
+  abstract list(options: ListOptions & { user_id?: string; client_id?: string }): Promise<ListPage<Authorization>>;
   /** Gives false if it had ended already. */
   abstract revoke(id: string): Promise<boolean>;
 }

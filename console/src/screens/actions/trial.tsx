@@ -9,8 +9,8 @@ import { Failure } from '../../ui/states';
 import { Chip, Chips, Facts, Snippet } from '../../ui/values';
 
 type Action = Schemas['Action'];
-type Input = Schemas['ActionTrialInput'];
-type Result = Schemas['ActionTrial'];
+type Input = Schemas['ActionTestInput'];
+type Result = Schemas['ActionTest'];
 
 const NO_ONE: Record<Action['trigger'], string> = {
   claims: 'No one: a service',

@@ -63,13 +63,13 @@ export const CLAIM_SECTIONS: Section<Schemas['ClientInput']>[] = [
 
 export function ClaimsPreview({ app }: { app: Schemas['Client'] }): ReactNode {
   const { client_id } = app;
-  const { user_id, organization, pickers } = usePreviewed(app);
+  const { user_id, organization_id, pickers } = usePreviewed(app);
   const query = useQuery({
-    queryKey: ['claims', client_id, user_id, organization],
+    queryKey: ['claims', client_id, user_id, organization_id],
     queryFn: () =>
       data(
         api.GET('/admin/v1/clients/{client_id}/claims', {
-          params: { path: { client_id }, query: { user_id: user_id!, organization } },
+          params: { path: { client_id }, query: { user_id: user_id!, organization_id } },
         }),
       ),
     enabled: user_id !== undefined,

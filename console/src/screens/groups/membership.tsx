@@ -18,8 +18,8 @@ export function endField<Values extends Input>(): Field<Values> {
   });
 }
 
-export function MembershipEnd({ expires_at, sourced }: Terms): ReactNode {
-  return sourced ? <Quiet>Not while a source gives it</Quiet> : <Time at={expires_at} exact />;
+export function MembershipEnd({ expires_at, kept_by_source }: Terms): ReactNode {
+  return kept_by_source ? <Quiet>Not while a source gives it</Quiet> : <Time at={expires_at} exact />;
 }
 
 interface Props {
@@ -29,8 +29,8 @@ interface Props {
   terms: Terms;
 }
 
-export function ChangeEnd({ path, name, terms: { expires_at, sourced } }: Props): ReactNode {
-  const lead = sourced
+export function ChangeEnd({ path, name, terms: { expires_at, kept_by_source } }: Props): ReactNode {
+  const lead = kept_by_source
     ? 'A source gives this membership. Saving gives it in your name too, so it lasts until your end even if the source lets go.'
     : 'It then counts as given by you. An earlier end stops the tokens that stand on it, and apps get new ones.';
   return (

@@ -11,13 +11,13 @@ import { Xml } from './xml';
 
 export function Preview({ app }: { app: SamlApp }): ReactNode {
   const { id } = app;
-  const { user_id, organization, pickers } = usePreviewed(app);
+  const { user_id, organization_id, pickers } = usePreviewed(app);
   const query = useQuery({
-    queryKey: ['assertion', id, user_id, organization],
+    queryKey: ['assertion', id, user_id, organization_id],
     queryFn: () =>
       data(
         api.GET('/admin/v1/saml-apps/{id}/preview', {
-          params: { path: { id }, query: { user_id: user_id!, organization } },
+          params: { path: { id }, query: { user_id: user_id!, organization_id } },
         }),
       ),
     enabled: user_id !== undefined,

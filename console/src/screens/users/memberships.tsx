@@ -37,5 +37,5 @@ export function Memberships({ user: { id }, status }: Person): ReactNode {
 }
 
 function termsOf({ expires_at, given_by }: Schemas['Membership']): Schemas['MembershipTerms'] {
-  return { expires_at, sourced: given_by.some(({ connection_id }) => connection_id !== undefined) };
+  return { expires_at, kept_by_source: given_by.some(({ connection_id }) => connection_id !== undefined) };
 }

@@ -50,10 +50,10 @@ export async function sendUsers(
     const isRefused = problems.some(({ refused }) => refused);
     if (isRefused) onRefused?.();
     else for (const [action, message] of remarks) report.remark(where, message, action);
-    for (const { message, refused, looser } of problems) {
+    for (const { message, refused, less_protected } of problems) {
       if (!settings.partial) report[refused ? 'refuse' : 'remark'](where, reword?.(message) ?? message);
       else if (refused) report.refuse(where, `left out: ${message}`, 'recreate');
-      else if (!isRefused) report.remark(where, message, looser ? 'tighten' : 'help_user');
+      else if (!isRefused) report.remark(where, message, less_protected ? 'tighten' : 'help_user');
     }
   };
   try {

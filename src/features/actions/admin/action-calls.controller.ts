@@ -6,7 +6,7 @@ import { toRfc3339 } from '../../../platform/clock.js';
 import { count, OutputField, text, time } from '../../../platform/input/fields.js';
 import { ActionStats } from '../store/action-stats.js';
 import { Actions } from '../store/actions.js';
-import { ActionTrialInput, ActionTrials, ActionTrialView } from './action-trials.js';
+import { ActionTestInput, ActionTests, ActionTestView } from './action-tests.js';
 
 @View('ActionStats', {
   nullable: ['p50_ms', 'p95_ms', 'p99_ms', 'last_call_at', 'failing_since', 'last_error', 'last_error_at'],
@@ -29,11 +29,11 @@ export class ActionCallsController {
   constructor(
     private readonly actions: Actions,
     private readonly stats: ActionStats,
-    private readonly trials: ActionTrials,
+    private readonly tests: ActionTests,
   ) {}
 
   @Reads('stats', 'Read an action’s calls, failures and latency, over all nodes', ActionStatsView)
-  async read(@Param('id') id: string): Promise<ActionStatsView> {
+  async readStats(@Param('id') id: string): Promise<ActionStatsView> {
     await this.stats.flush();
     const action = await this.actions.get(id);
     return {
@@ -47,9 +47,9 @@ export class ActionCallsController {
 
   @Operation(Post('test'), 'Send an action a trial call, which changes nothing here', TO_WRITE)
   @HttpCode(200)
-  @ApiBody({ type: ActionTrialInput })
-  @ApiResponse({ status: 200, description: 'Tried', type: ActionTrialView })
-  async test(@Param('id') id: string, @Body() input: ActionTrialInput): Promise<ActionTrialView> {
-    return this.trials.run(await this.actions.get(id), input);
+  @ApiBody({ type: ActionTestInput })
+  @ApiResponse({ status: 200, description: 'Tried', type: ActionTestView })
+  async test(@Param('id') id: string, @Body() input: ActionTestInput): Promise<ActionTestView> {
+    return this.tests.run(await this.actions.get(id), input);
   }
 }

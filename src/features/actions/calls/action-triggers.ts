@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import {
   Extensions,
   type AccessDecision,
-  type AccessRequest,
+  type AccessRuleRequest,
   type ClaimsRequest,
   type ClientExtension,
   type ExtraClaims,
@@ -57,7 +57,7 @@ export class ActionTriggers {
     return claims;
   }
 
-  private async access(request: AccessRequest): Promise<AccessDecision> {
+  private async access(request: AccessRuleRequest): Promise<AccessDecision> {
     const verdicts = await this.verdictsOn('access', request);
     return (
       verdicts.find(({ allow }) => !allow) ?? {

@@ -27,7 +27,7 @@ export class MemberBook implements Belongings<Entry> {
   constructor(
     { organizations = [] }: Realm,
     isTaken: (index: number) => boolean,
-    private readonly staffDomains: string[],
+    private readonly companyDomains: string[],
   ) {
     for (const [index, organization] of organizations.entries()) {
       const facts = { organization_id: organizationId(organization), isLost: !isTaken(index) };
@@ -65,7 +65,7 @@ export class MemberBook implements Belongings<Entry> {
     if (!manager)
       remark(
         'help_user',
-        'is external, as a member of an organization. If they are staff, set external to false, or import with --staff-domains',
+        'is external, as a member of an organization. If they are staff, set external to false, or import with --company-domains',
       );
     return { username, external: true, organization_id: manager?.organization_id };
   }
@@ -86,7 +86,7 @@ export class MemberBook implements Belongings<Entry> {
     const belongings = this.belongingsOf(user);
     if (belongings.length === 0) return false;
     // Anyone could have typed an address that was never verified.
-    const isStaff = user.emailVerified === true && isWithin(domainOf(user.email ?? ''), this.staffDomains);
+    const isStaff = user.emailVerified === true && isWithin(domainOf(user.email ?? ''), this.companyDomains);
     return !isStaff || belongings.some(({ isManaged }) => isManaged);
   }
 

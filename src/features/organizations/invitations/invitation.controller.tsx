@@ -23,7 +23,7 @@ import { AcceptForm, EndedPage, InvitationPage } from './invitation.pages.js';
 import { INVITATION_ROUTE, InvitationEnded, Invitations, type OpenedInvitation } from './invitations.js';
 import { Invitees, type InviteeStep } from './invitees.js';
 
-const WAY_IN_ROUTE = `${INVITATION_ROUTE}/way-in`;
+const FINISH_ROUTE = `${INVITATION_ROUTE}/finish`;
 
 interface Scene {
   visit: Visit;
@@ -92,7 +92,7 @@ export class InvitationController {
     });
   }
 
-  @Post('way-in')
+  @Post('finish')
   addWayIn(@Visiting() arriving: Visit): Promise<string> {
     return this.staging(arriving, async (scene, who) => {
       const { visit, next } = scene;
@@ -212,7 +212,7 @@ export class InvitationController {
         };
         return page(
           t('Your organization’s sign-in counts only there. Set up a way of your own to sign in for this one.'),
-          <WayInForms action={WAY_IN_ROUTE} username={next.person.username} labels={labels} passkeyOptions={options} />,
+          <WayInForms action={FINISH_ROUTE} username={next.person.username} labels={labels} passkeyOptions={options} />,
           options !== undefined,
         );
       }

@@ -15,7 +15,7 @@ import { SamlAppCollection } from './saml-app-collection.js';
 
 class SamlPreviewQuery {
   @Field(text(64)) user_id!: string;
-  @OptionalField(text(64), 'As the parameter of the launch URL.') organization?: string;
+  @OptionalField(text(64), 'As `organization` in the launch URL.') organization_id?: string;
 }
 
 @View('SamlAppSetup')
@@ -67,6 +67,6 @@ export class SamlAppSetupController {
   @Reads('preview', 'Show what the app would be told about a person, or why they would be refused', SamlPreviewView)
   @ApiQuery({ type: SamlPreviewQuery })
   async preview(@Param('id') id: string, @Queried(SamlPreviewQuery) query: SamlPreviewQuery): Promise<SamlPreviewView> {
-    return this.previews.of(await this.apps.get(id), await this.users.get(query.user_id), query.organization);
+    return this.previews.of(await this.apps.get(id), await this.users.get(query.user_id), query.organization_id);
   }
 }

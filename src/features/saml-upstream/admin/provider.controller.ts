@@ -26,8 +26,8 @@ import { ACCOUNT_OUTCOMES } from './trial-mapping.js';
 
 const certificate = record({ subject: words, fingerprint: text(100), not_after: time });
 
-@View('SamlConnectionSides', { sometimes: ['provider'] })
-class SamlSidesView {
+@View('SamlConnectionSetup', { sometimes: ['provider'] })
+class SamlConnectionSetupView {
   @OutputField(words, 'Ours: the audience.') entity_id!: string;
   @OutputField(words, 'Where the provider posts its responses.') acs_url!: string;
   @OutputField(words) metadata_url!: string;
@@ -94,8 +94,8 @@ export class SamlProviderController {
     private readonly ours: OurSide,
   ) {}
 
-  @Reads('', 'Read what to give a SAML provider, and what we hold of it', SamlSidesView)
-  async read(@Param('id') id: string): Promise<SamlSidesView> {
+  @Reads('', 'Read what to give a SAML provider, and what we hold of it', SamlConnectionSetupView)
+  async read(@Param('id') id: string): Promise<SamlConnectionSetupView> {
     const connection = await this.connectionWithId(id);
     const { facts, read_at } = (await this.records.find(connection)) ?? {};
     const ours = {

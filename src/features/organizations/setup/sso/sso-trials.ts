@@ -73,7 +73,7 @@ export class SsoTrials {
         digest,
         fault ? undefined : { domain: domainOf(person!.email!), provider: awaited.provider, host: awaited.host },
       );
-      await this.events.publish(SsoTried, { organization_id: sso.organizationId, passed: !fault, fault });
+      await this.events.publish(SsoTried, { organization_id: sso.organizationId, passed: !fault, reason: fault });
     });
     return awaited.back;
   }

@@ -24,7 +24,7 @@ import type { Action } from '../store/action.entity.js';
 
 const MAX_SHOWN = 20_000;
 
-export class ActionTrialInput {
+export class ActionTestInput {
   @OptionalField(text(255), 'Required for access. For claims, none stands for a service.') user_id?: string;
   @OptionalField(text(200), 'Default: the first app that the action names, or a made-up one.') client_id?: string;
   @OptionalField(text(255), 'For legacy_password. Default: the user’s, or a made-up one.') username?: string;
@@ -32,8 +32,8 @@ export class ActionTrialInput {
   @OptionalField(email, 'For sign_up. Default: the user’s, or a made-up one.') email?: string;
 }
 
-@View('ActionTrial', { nullable: ['status', 'answer', 'verdict', 'error'] })
-export class ActionTrialView {
+@View('ActionTest', { nullable: ['status', 'answer', 'verdict', 'error'] })
+export class ActionTestView {
   @OutputField(flag, 'Whether the answer could be used.') ok!: boolean;
   @OutputField(anyObject, 'The body that was sent, without the password.') request!: object;
   @OutputField(count, 'Of the answer, if one came.') status!: number | null;
@@ -46,7 +46,7 @@ export class ActionTrialView {
 
 /** Calls an action for an admin to look at. It counts in no figure, and nothing follows from its answer. */
 @Injectable()
-export class ActionTrials {
+export class ActionTests {
   constructor(
     private readonly caller: ActionCaller,
     private readonly users: UsersService,
@@ -54,7 +54,7 @@ export class ActionTrials {
     private readonly applications: Applications,
   ) {}
 
-  async run(action: Action, input: ActionTrialInput): Promise<ActionTrialView> {
+  async run(action: Action, input: ActionTestInput): Promise<ActionTestView> {
     const { trigger_name: trigger } = action;
     const password = trigger === 'legacy_password' ? (input.password ?? randomId()) : undefined;
     const message = { trigger, ...(await this.requestFor(action, input)), password, trial: true };
@@ -73,7 +73,7 @@ export class ActionTrials {
     };
   }
 
-  private async requestFor({ trigger_name, client_ids }: Action, input: ActionTrialInput): Promise<object> {
+  private async requestFor({ trigger_name, client_ids }: Action, input: ActionTestInput): Promise<object> {
     const user = input.user_id === undefined ? null : await this.users.find(input.user_id);
     if (user === undefined) throw InvalidInput.of('user_id', 'names no user');
     const client_id = input.client_id ?? client_ids[0] ?? 'example-app';

@@ -2,13 +2,9 @@ import { Controller, Param } from '@nestjs/common';
 import { MAX_UNMATCHED_PER_RECORD } from '../../../domain/configuration/unmatched-names.js';
 import { NameWatch } from '../../../domain/insights/name-watch.js';
 import { found } from '../../../platform/errors.js';
-import { eventTypes } from '../../../platform/events/events.js';
 import { listOf, OutputField, record, text } from '../../../platform/input/fields.js';
 import { Reads } from '../routes.js';
 import { View } from '../view.js';
-// Only commands publish these, so a server would not otherwise know of their types.
-import '../../../domain/recovery/recovery-events.js';
-import '../../../platform/crypto/master-key-rotation.js';
 
 const warning = record({ field: text(64), value: text(1000), message: text(3000) });
 
@@ -17,19 +13,9 @@ export class WarningsView {
   @OutputField(listOf(warning, MAX_UNMATCHED_PER_RECORD), `The first ${MAX_UNMATCHED_PER_RECORD}.`) warnings!: object[];
 }
 
-@View('EventTypes')
-class EventTypesView {
-  @OutputField(listOf(text(64), 1000), 'Types such as user.disabled, and families such as user.*.') types!: string[];
-}
-
 @Controller('admin/v1')
-export class NamesController {
+export class WarningsController {
   constructor(private readonly watch: NameWatch) {}
-
-  @Reads('event-types', 'Read what a webhook can ask for', EventTypesView)
-  eventTypes(): EventTypesView {
-    return { types: eventTypes() };
-  }
 
   @Reads('apis/:id/warnings', 'Find the names in an API that match nothing', WarningsView)
   ofApi(@Param('id') id: string): Promise<WarningsView> {
