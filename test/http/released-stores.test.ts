@@ -1,7 +1,7 @@
 import { createLocalJWKSet, decodeJwt, jwtVerify } from 'jose';
 import { Webhook } from 'standardwebhooks';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { DAY, MINUTE, SECOND } from '../../src/platform/clock.js';
+import { DAY, HOUR, MINUTE, SECOND } from '../../src/platform/clock.js';
 import { readRecord, releases } from '../promises/releases.js';
 import { engine } from '../promises/store/connection.js';
 import { emptyTables } from '../promises/store/dump.js';
@@ -17,8 +17,17 @@ import { exchangeOf } from '../support/exchange.js';
 import { liveness, outcome, OWN, redeem } from '../support/exchanges.js';
 import { isSignedIn, userinfo, verified } from '../support/openid.js';
 import { program } from '../support/programs.js';
+import { samlAppOf } from '../support/saml-app.js';
+import { messageIn } from '../support/saml-logout-app.js';
+import { SamlProvider } from '../support/saml-provider.js';
 import { refs, ScimClient } from '../support/scim.js';
+import { agentTokens } from '../support/self-registration.js';
+import { NEWCOMER } from '../support/sign-up.js';
 import { JWT_BEARER } from '../support/signer.js';
+
+function signatureOf({ headers, body }, secret) {
+  return new Webhook(secret).sign(headers['webhook-id'], new Date(headers['webhook-timestamp'] * SECOND), body);
+}
 
 // The tests of a release share one store, and run in order: the first ones look, and the later ones change it.
 describe.each(releases())('a store that was filled by %s', (version) => {
@@ -36,6 +45,7 @@ describe.each(releases())('a store that was filled by %s', (version) => {
   const signsIn = async (user) => isSignedIn((await server.browser().signIn(user)).agent);
   const accepts = async (page, code) => isSignedIn((await page.submit('/sign-in/factor', { code })).agent);
   const introspect = async (client, token) => (await server.asClient(client, '/introspect', { token })).body;
+  const read = async (path) => (await server.admin.get(path)).body;
   const sessionCount = async (id) => (await server.admin.get(`/users/${id}/sessions`)).body.items.length;
 
   test('has a row in every table', () => {
@@ -56,8 +66,7 @@ describe.each(releases())('a store that was filled by %s', (version) => {
   test('sends the webhook call, the mail and the logout call that were waiting', async () => {
     await server.drainOutbox();
     const [hook, ...others] = surroundings.callsTo('/hook');
-    const [id, seconds] = ['id', 'timestamp'].map((name) => hook.headers[`webhook-${name}`]);
-    const signature = new Webhook(kept.webhook.secret).sign(id, new Date(seconds * SECOND), hook.body);
+    const signature = signatureOf(hook, kept.webhook.secret);
     expect([hook.headers['webhook-signature'], others]).toEqual([signature, []]);
     expect(JSON.parse(hook.body)).toMatchObject({ type: 'role.created', data: { after: { name: 'unannounced' } } });
     const deliveries = (await server.admin.get(`/webhooks/${kept.webhook.id}/deliveries`)).body.items;
@@ -69,15 +78,6 @@ describe.each(releases())('a store that was filled by %s', (version) => {
     }
     const logoutToken = new URLSearchParams(surroundings.callsTo('/logout')[0].body).get('logout_token');
     expect((await verified(server, app, logoutToken)).sid).toBe(decodeJwt(kept.signedOut.id_token).sid);
-  });
-
-  test('keeps its organizations, where the release had any', async () => {
-    const { organization } = kept;
-    const { items } = (await server.admin.get('/organizations')).body;
-    expect(items.map(({ id }) => id)).toEqual(organization ? expect.arrayContaining([organization.id]) : []);
-    if (!organization) return;
-    const { access_token } = await server.passwordTokens(organization.app, organization.user);
-    expect(decodeJwt(access_token)).toMatchObject({ org_id: organization.id, org_roles: ['buyer'] });
   });
 
   test('keeps its tokens good, those under a retired key too', async () => {
@@ -176,6 +176,98 @@ describe.each(releases())('a store that was filled by %s', (version) => {
     expect([await signsIn(IN_DIRECTORY), await sessionCount(kept.directoryUserId)]).toEqual([true, 1]);
   });
 
+  if (version !== '0.1.0')
+    describe('of what came with 0.2.0,', () => {
+      const check = ({ apiId }, key) =>
+        server.fetch(`/check/${apiId}/scripts:run`, { headers: { authorization: `Bearer ${key}` } });
+
+      test('calls an action under its secret, and counts on', async () => {
+        const { id, secret, client } = kept.action;
+        expect(decodeJwt((await server.tokens(client, OWN)).access_token).plan).toBe('gold');
+        const [call] = surroundings.callsTo('/action');
+        expect(call.headers['webhook-signature']).toBe(signatureOf(call, secret));
+        expect(await read(`/actions/${id}/stats`)).toMatchObject({ calls: 2, failures: 0 });
+      });
+
+      test('signs a person in to a SAML app, with the same key and the same NameID', async () => {
+        const { certificate, user, nameId } = kept.samlApp;
+        const wiki = samlAppOf(server, kept.samlApp);
+        const { answer } = await server.browser().authorize(wiki.url(), user);
+        // The library's clock is today's, so it is to judge all but the times.
+        const library = await wiki.library({
+          idpCert: certificate,
+          acceptedClockSkewMs: -1,
+          validateInResponseTo: 'never',
+        });
+        expect((await library.validatePostResponseAsync(answer)).profile.nameID).toBe(nameId);
+      });
+
+      test('tells a SAML app of the end of a session that it was told of before', async () => {
+        const { cookies, nameId, sessionIndex } = kept.samlApp;
+        await samlAppOf(server, kept.samlApp).change({ slo_url: `${surroundings.places.web}/slo` });
+        await (await browserWith(cookies).open('/account')).submit('/logout/confirm');
+        await server.drainOutbox();
+        const { path } = surroundings.calls.find((call) => call.path.startsWith('/slo?'));
+        const { xml } = messageIn(surroundings.places.web + path);
+        for (const value of [nameId, sessionIndex]) expect(xml).toContain(`>${value}<`);
+      });
+
+      test('signs a person of a SAML provider in, as the same person', async () => {
+        const { key, nameId, userId } = kept.samlProvider;
+        await new SamlProvider(server, key).signIn(kept.samlProvider, { nameId });
+        expect(await sessionCount(userId)).toBe(2);
+      });
+
+      test('keeps an organization’s member, its portal, and the set-up that it had begun', async () => {
+        const { id, app, user, setupLink, draftedSsoUrl } = kept.organization;
+        const { access_token } = await server.passwordTokens(app, user);
+        expect(decodeJwt(access_token)).toMatchObject({ org_id: id, org_roles: ['buyer'] });
+        const { agent } = await server.browser().signIn(user);
+        expect((await agent.open(`/portal/${id}/domains`)).text).toContain('acme.example');
+        const setup = await (await server.browser().open(setupLink)).submit('/setup');
+        const trial = await (await setup.agent.open('/setup/sso')).submit('/setup/sso/trial');
+        expect(trial.has(`form[action="${draftedSsoUrl}"]`)).toBe(true);
+      });
+
+      test('finishes a sign-up and an invitation, and knows who accepted the terms', async () => {
+        const { signUp, invitation, joined } = kept.newcomers;
+        await (await browserWith(signUp.cookies).open(signUp.link)).submit('/sign-up/finish', NEWCOMER);
+        expect(await signsIn({ ...joined, username: 'undecided@elsewhere.example' })).toBe(true);
+        await (await server.browser().open(invitation)).submit('/invitation', NEWCOMER);
+        expect((await read('/organizations/inviting/members')).items).toContainEqual(
+          expect.objectContaining({ email: 'invited@elsewhere.example', roles: ['viewer'] }),
+        );
+        const { agent } = await server.browser().signIn(joined);
+        expect((await (await agent.open('/account/data')).submit('/account/data')).html).toContain(
+          'https://example.com/terms',
+        );
+      });
+
+      test('lets a group’s owner decide a request that was waiting', async () => {
+        const { owner, waitingId, askerId } = kept.accessRequests;
+        const path = `/account/requests/${waitingId}`;
+        await (await (await server.browser().signIn(owner)).agent.open(path)).submit(path, { decision: 'approve' });
+        expect((await read(`/users/${askerId}`)).groups).toEqual(['On call']);
+      });
+
+      test('knows its self-registered apps, used or not', async () => {
+        const { agent, unused, resource, user, tokens } = kept.selfRegistered;
+        const refreshed = await server.tokens(agent, {
+          grant_type: 'refresh_token',
+          refresh_token: tokens.refresh_token,
+        });
+        const first = await agentTokens(server, unused, user, { resource, scope: 'mcp:tools' });
+        for (const { access_token } of [refreshed, first])
+          expect(decodeJwt(access_token)).toMatchObject({ sub: user.id, aud: resource, scope: 'mcp:tools' });
+      });
+
+      test('takes an API key, and not one that was revoked', async () => {
+        const { live, revoked, userId } = kept.apiKeys;
+        expect((await check(kept.apiKeys, live)).headers.get('x-auth-subject')).toBe(userId);
+        expect((await check(kept.apiKeys, revoked)).status).toBe(401);
+      });
+    });
+
   test('refreshes, repeats within the grace, and sees reuse after it', async () => {
     const { spent, current } = kept.family;
     expect((await server.refresh(app, spent)).body.refresh_token).toBe(current);
@@ -191,6 +283,44 @@ describe.each(releases())('a store that was filled by %s', (version) => {
     expect(await server.isActive(app, kept.byCode.access_token)).toBe(false);
     expect(await server.isActive(service, kept.exchanged)).toBe(false);
   });
+
+  if (version !== '0.1.0')
+    describe('as time passes,', () => {
+      test('finds a person by a later word of their name, and finishes a task that was cut off', async () => {
+        expect((await read(`/users?q=${encodeURIComponent('Perić')}`)).items).toMatchObject([{ id: kept.mira.id }]);
+        server.clock.advance(MINUTE);
+        await server.runJob('tasks');
+        expect(await server.database.select('SELECT id FROM tasks')).toEqual([]);
+      });
+
+      test('waits as its SCIM target asked, and then changes the account that it made there', async () => {
+        const { scimTarget: remote } = surroundings;
+        for (const user of kept.scimTarget.users) remote.add('Users', user);
+        for (const group of kept.scimTarget.groups) remote.add('Groups', group);
+        await server.admin.patch('/scim-targets/chat', { enabled: true });
+        await server.admin.patch(`/users/${kept.mira.id}`, { name: 'Mira Novak' });
+        await server.drainOutbox();
+        expect(remote.requests).toEqual([]);
+        server.clock.advance(2 * HOUR);
+        await server.drainOutbox();
+        const [{ id }] = kept.scimTarget.users;
+        expect(remote.users()).toMatchObject([{ id, displayName: 'Mira Novak' }]);
+        expect([remote.groups().length, remote.membersOf('Editors')]).toEqual([1, ['mira']]);
+      });
+
+      test('warns of the end of a membership, and ends those of groups and organizations', async () => {
+        const [{ memberId }, { id, guestId }] = [kept.accessRequests, kept.organization];
+        const groups = async () => (await server.admin.get(`/users/${memberId}`)).body.groups;
+        const guest = async () => (await server.admin.get(`/organizations/${id}/members/${guestId}`)).status;
+        expect(await guest()).toBe(200);
+        server.clock.advance(16 * DAY);
+        await server.runJob('end notices');
+        const { items } = (await server.admin.get(`/events?type=membership.ending&user_id=${memberId}`)).body;
+        expect([items.length, await groups(), await guest()]).toEqual([1, ['On call'], 404]);
+        server.clock.advance(4 * DAY);
+        expect(await groups()).toEqual([]);
+      });
+    });
 
   test('lives on through a purge and a rotation of keys', async () => {
     server.clock.advance(100 * DAY);

@@ -20,8 +20,8 @@ function vitest(args, variables) {
   execFileSync('npx', ['--no', '--', 'vitest', 'run', ...args], { stdio: 'inherit', env });
 }
 
-// The SDK's surface is read from its declaration files.
-execFileSync('npm', ['run', 'build', '-w', 'sdk'], { stdio: 'inherit' });
+// The surfaces of the SDK and of the plug-in API are read from their declaration files.
+execFileSync('npm', ['run', 'build'], { stdio: 'inherit' });
 const made = throwawayFolder();
 vitest(['--config', 'test/promises/record.config.ts'], { RECORD_INTO: made });
 cpSync(made, folder, { recursive: true });

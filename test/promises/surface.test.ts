@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
+import { eventTypes } from '../../src/platform/events/events.js';
 import { useServer } from '../support/server.js';
 import { readRecord, releases } from './releases.js';
 import { brokenPromises } from './surface/compare.js';
@@ -41,6 +42,17 @@ test('the description reaches every part of the surface, and names each thing on
       'metadata oauth-authorization-server.grant_types_supported',
       'metadata openid-configuration.jwks_uri',
       'answer access token.claims.rev',
+      'answer access token for an organization.org_roles[]',
+      'answer headers of check.x-auth-org-id',
+      'answer introspect of an API key.sub',
+      'answer metadata with self-registration.registration_endpoint',
+      'answer register.client_secret',
+      'route GET /saml/metadata',
+      'theme variable --brand',
+      'command grantkeep import keycloak --company-domains',
+      'sdk grantkeep-sdk/admin createAdminClient',
+      'plug-in EventData as output.access_request.approved.expires_at',
+      'plug-in UserSnapshot as output.username',
       'configuration file.clients[].client_id',
       'command grantkeep import users --column',
       'setting GRANTKEEP_MASTER_KEY_FILE',
@@ -60,6 +72,10 @@ test('it has the settings and the event types that the manual lists', () => {
   expect(namesOf('setting ')).toEqual(expect.arrayContaining(inDocs('settings.md', /(?<=^\| `)GRANTKEEP_\w+/gm)));
   const [table] = inDocs('audit.md', /### Event types[^#]+/);
   expect(namesOf('event ')).toEqual(expect.arrayContaining(table.match(/(?<=[|,] `)[a-z_]+\.[a-z_]+(?=`)/g)));
+});
+
+test('it has every type of event that the server knows', () => {
+  expect(namesOf('event ')).toEqual(expect.arrayContaining(eventTypes().filter((type) => !type.endsWith('*'))));
 });
 
 test('the public API names no internal type', () => {

@@ -8,7 +8,12 @@ export const ACS = 'https://app.example.com/acs';
 export async function createSamlApp(server, fields = {}) {
   const id = fields.id ?? unique('saml');
   const given = fields.metadata ? {} : { entity_id: `https://${id}.example.com`, acs_urls: [ACS] };
-  const app = await server.create('/saml-apps', { id, ...given, ...fields });
+  return samlAppOf(server, await server.create('/saml-apps', { id, ...given, ...fields }));
+}
+
+/** As `createSamlApp`, for a record that exists. */
+export function samlAppOf(server, app) {
+  const { id } = app;
   const xml = ({ inside = '', issuer = app.entity_id, ...attributes } = {}) => {
     const all = {
       ID: '_request',

@@ -1,5 +1,6 @@
 import { expect, vi } from 'vitest';
 import { ImportedNameIds } from '../../../src/features/saml-idp/records/imported-name-ids.js';
+import { DAY } from '../../../src/platform/clock.js';
 import { Jobs } from '../../../src/platform/jobs.js';
 import { ADMIN_SECRET, CALLBACK, PASSWORD } from '../../support/api.js';
 import { makeKey } from '../../support/api-keys.js';
@@ -9,18 +10,17 @@ import { TOKEN_EXCHANGE, exchangeOf, ruleFor } from '../../support/exchange.js';
 import { OWN, pkce, PUBLIC, signedInBrowser } from '../../support/exchanges.js';
 import { FOREIGN_HASHES } from '../../support/foreign-hashes.js';
 import { GROUPS, PEOPLE, READER } from '../../support/openldap.js';
+import { createOrganization } from '../../support/organizations.js';
 import { createSamlApp, postedBy } from '../../support/saml-app.js';
 import { makeSigningKey, SamlProvider } from '../../support/saml-provider.js';
-import { createOpenApi, registerAgent } from '../../support/self-registration.js';
+import { agentTokens, createOpenApi, registerAgent } from '../../support/self-registration.js';
 import { makeSetupLink, setUpTo } from '../../support/setup.js';
 import { connectScim, refs } from '../../support/scim.js';
+import { createOpenApp, NEWCOMER } from '../../support/sign-up.js';
 import { createSigner, JWT_BEARER } from '../../support/signer.js';
 import { createPasskey } from './passkey.js';
 import { returnFromProvider } from './surroundings.js';
 import { viewsOf } from './views.js';
-import { createOrganization } from '../../support/organizations.js';
-import { startScimTarget } from '../../support/scim-target.js';
-import { createOpenApp, NEWCOMER } from '../../support/sign-up.js';
 
 export const DEVICE_CODE = 'urn:ietf:params:oauth:grant-type:device_code';
 const SCOPE = 'openid profile groups roles photos';
@@ -62,19 +62,22 @@ export async function fill(server, surroundings) {
   return kept;
 }
 
-/** One call, which fails and is passed over, leaves its counts. */
+/** One call leaves its counts. */
 async function actions(server, _, { places }) {
   const client = await server.createClient({ client_id: 'with-action', grant_types: ['client_credentials'] });
   const fields = { trigger: 'claims', url: `${places.web}/action`, client_ids: ['with-action'], on_error: 'continue' };
   const { id, secret } = await server.create('/actions', { id: 'plan', ...fields });
   await server.tokens(client, { grant_type: 'client_credentials' });
   expect((await server.admin.get(`/actions/${id}/stats`)).body.calls).toBe(1);
-  return { action: { id, secret } };
+  return { action: { id, secret, client: credentials(client) } };
 }
 
 async function selfRegistered(server) {
-  await createOpenApi(server, { identifier: 'https://mcp.example.com' });
-  await registerAgent(server);
+  const { identifier: resource } = await createOpenApi(server, { identifier: 'https://mcp.example.com' });
+  const [agent, unused] = [await registerAgent(server), await registerAgent(server)];
+  const user = await server.createUser({ username: 'delegator' });
+  const tokens = await agentTokens(server, agent, user, { resource, scope: 'mcp:tools' });
+  return { selfRegistered: { agent, unused, resource, user: login(user), tokens } };
 }
 
 async function apiKeys(server) {
@@ -82,22 +85,36 @@ async function apiKeys(server) {
     identifier: 'https://scripts.example.com',
     allow_api_keys: true,
   });
-  await makeKey(server, await server.createUser({ username: 'scripter' }), api);
+  const user = await server.createUser({ username: 'scripter' });
+  const [live, revoked] = [await makeKey(server, user, api), await makeKey(server, user, api, { name: 'Lost' })];
+  const path = `/users/${user.id}/api-keys`;
+  const lost = (await server.admin.get(path)).body.items.find(({ name }) => name === 'Lost');
+  await expectStatus(204, server.admin.delete(`${path}/${lost.id}`));
+  return { apiKeys: { apiId: api.id, userId: user.id, live: live.key, revoked: revoked.key } };
 }
 
-/** One request is approved, and the end of its membership is planned for a notice. */
+/** One request waits. Another is approved for 20 days, and the end of its membership is planned for a notice. */
 async function accessRequests(server) {
   const { id: user_id } = await server.createUser({ username: 'on-call', password: undefined });
-  const owner = await server.createUser({ username: 'on-call-lead', password: undefined });
+  const owner = await server.createUser({ username: 'on-call-lead' });
   const { id: group_id } = await server.create('/groups', { name: 'On call', requestable: true, owners: [owner.id] });
   const { id } = await server.create('/access-requests', { user_id, group_id, reason: 'Duty', duration: 20 * 86_400 });
   await expectStatus(200, server.admin.post(`/access-requests/${id}/approve`, {}));
   await server.runJob('end notices');
+  const { id: askerId } = await server.createUser({ username: 'stand-in', password: undefined });
+  const waiting = await server.create('/access-requests', {
+    user_id: askerId,
+    group_id,
+    reason: 'Cover',
+    duration: 3600,
+  });
+  return {
+    accessRequests: { groupId: group_id, owner: login(owner), memberId: user_id, askerId, waitingId: waiting.id },
+  };
 }
 
 /** One person and their group have been sent, and the target has then asked us to wait. It is left switched off. */
-async function scimTargets(server, { groupId }) {
-  const remote = await startScimTarget();
+async function scimTargets(server, { groupId }, { scimTarget: remote }) {
   const { client_id } = await server.createClient({ client_id: 'provisioned', allowed_groups: [groupId] });
   const { url, token } = remote;
   await server.create('/scim-targets', { id: 'chat', name: 'Chat', url, token, client_id, push_groups: true });
@@ -106,20 +123,27 @@ async function scimTargets(server, { groupId }) {
   await expectStatus(202, server.admin.post('/scim-targets/chat/sync'));
   await server.drainOutbox();
   await expectStatus(200, server.admin.patch('/scim-targets/chat', { enabled: false }));
-  remote.close();
+  return { scimTarget: { users: remote.users(), groups: remote.groups() } };
 }
 
 /** A sign-up awaits its link, one invitation is open, and by another someone has accepted the terms. */
-async function newcomers(server) {
+async function newcomers(server, _, { mailbox }) {
   const { client_id } = await createOpenApp(server, { client_id: 'shop' });
   const form = await server.browser().open(`/sign-up?client_id=${client_id}`);
   await form.submit('/sign-up', { email: 'undecided@elsewhere.example' });
   await server.drainOutbox();
   const invitations = `/organizations/${(await createOrganization(server, { id: 'inviting' })).id}/invitations`;
-  await server.create(invitations, { email: 'invited@elsewhere.example' });
+  const open = await server.create(invitations, { email: 'invited@elsewhere.example', roles: ['viewer'] });
   const { url } = await server.create(invitations, { email: 'joined@elsewhere.example' });
   await expectStatus(200, (await server.browser().open(url)).submit('/invitation', NEWCOMER));
   await server.drainOutbox();
+  return {
+    newcomers: {
+      signUp: { link: mailbox.take('undecided@elsewhere.example')[0].link, cookies: cookiesOf(form.agent) },
+      invitation: open.url,
+      joined: { username: 'joined@elsewhere.example', password: NEWCOMER.new_password },
+    },
+  };
 }
 
 /** A sign-in leaves what the app was told. */
@@ -127,11 +151,23 @@ async function samlApps(server) {
   const app = await createSamlApp(server, { id: 'saml-wiki', name_id: { from: 'imported' } });
   const user = await server.createUser({ username: 'saml-reader' });
   await server.app.get(ImportedNameIds).set(app.id, user.id, 'G-reader');
-  expect(postedBy(await server.browser().authorize(app.url(), user)).nameId).toBe('G-reader');
+  const staying = server.browser();
+  const { nameId, xml } = postedBy(await staying.authorize(app.url(), user));
+  expect(nameId).toBe('G-reader');
   const leaving = server.browser();
   await leaving.authorize(app.url(), user);
   await (await leaving.open('/account')).submit('/logout/confirm');
-  return { samlApp: { id: app.id, user: login(user), name_id: 'G-reader' } };
+  return {
+    samlApp: {
+      id: app.id,
+      entity_id: app.entity_id,
+      certificate: (await server.admin.get(`/saml-apps/${app.id}/setup`)).body.certificate,
+      user: login(user),
+      nameId,
+      sessionIndex: /SessionIndex="([^"]+)"/.exec(xml)[1],
+      cookies: cookiesOf(staying),
+    },
+  };
 }
 
 async function organizations(server) {
@@ -147,9 +183,15 @@ async function organizations(server) {
     server.admin.put(`/organizations/${id}/members/${user.id}`, { roles: ['buyer'], admin: true }),
   );
   const app = await server.createClient({ client_id: 'for-customers', allow_external: true });
-  await setUpTo('drafted', server, { id });
-  await makeSetupLink(server, { id });
-  return { organization: { id, user: login(user), app: credentials(app) } };
+  const guest = await server.createUser({ username: 'consultant', password: undefined });
+  const expires_at = new Date(server.clock.now() + 10 * DAY).toISOString();
+  await expectStatus(200, server.admin.put(`/organizations/${id}/members/${guest.id}`, { expires_at }));
+  const { idp } = await setUpTo('drafted', server, { id });
+  const { url: setupLink } = await makeSetupLink(server, { id });
+  const draftedSsoUrl = idp.ssoUrl;
+  return {
+    organization: { id, user: login(user), app: credentials(app), guestId: guest.id, setupLink, draftedSsoUrl },
+  };
 }
 
 async function registry(server, _, { places }) {
@@ -248,7 +290,9 @@ async function sources(server, _, { places }) {
   await expectStatus(202, server.admin.post('/connections/directory/sync', {}));
   await server.runJob('directory-sync');
 
-  const saml = await new SamlProvider(server, await makeSigningKey()).connect({}, { id: 'saml-provider' });
+  const idp = new SamlProvider(server, await makeSigningKey());
+  const saml = await idp.connect({}, { id: 'saml-provider' });
+  expect((await idp.signIn(saml, { nameId: 'sana' })).url).toMatch(/\/account$/);
   await expectStatus(200, server.admin.post(`/connections/${saml.id}/saml/trial`));
 
   const secret = 'known-to-the-provider';
@@ -264,6 +308,7 @@ async function sources(server, _, { places }) {
   const away = await depart();
   return {
     scim: { token: scim.token, user: await scim.read(user), group: await scim.read(group) },
+    samlProvider: { id: saml.id, key: idp.key, nameId: 'sana', userId: (await userNamed(server, 'sana')).id },
     directoryUserId: (await userNamed(server, 'dara')).id,
     upstream: {
       secret,
@@ -360,12 +405,17 @@ async function unsentMessages(server, { clients: { app }, mira }) {
   return { signedOut: { id_token, cookies: cookiesOf(browser) } };
 }
 
-async function views(server, { mira, theo, groupId, refusalId, upstream }) {
+async function views(server, { mira, theo, groupId, refusalId, upstream, ...kept }) {
   const collections = 'apis clients users groups roles authorizations keys connections scim-connections webhooks';
+  const ofFeatures =
+    'trusted-issuers actions saml-apps saml-keys scim-targets organizations access-requests self-registered-clients';
   const paths = [
-    ...`${collections} trusted-issuers actions saml-apps scim-targets organizations`
-      .split(' ')
-      .map((name) => `/${name}`),
+    ...`${collections} ${ofFeatures}`.split(' ').map((name) => `/${name}`),
+    ...['domains', 'members', 'setup-links'].map((name) => `/organizations/${kept.organization.id}/${name}`),
+    ...[kept.accessRequests.memberId, kept.directoryUserId].map((id) => `/users/${id}/memberships`),
+    `/users/${kept.apiKeys.userId}/api-keys`,
+    '/organizations/inviting/invitations',
+    '/connections/saml-provider/saml',
     ...['consents', 'sessions'].map((name) => `/users/${mira.id}/${name}`),
     `/users/${theo.id}/factors`,
     `/users/${upstream.userId}/identities`,

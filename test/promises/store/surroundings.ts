@@ -7,6 +7,7 @@ import { Mailbox } from '../../support/mailbox.js';
 import { GROUPS, PEOPLE, prepareSlapd } from '../../support/openldap.js';
 import { freePort, startProcess, tempDir } from '../../support/processes.js';
 import { program } from '../../support/programs.js';
+import { startScimTarget } from '../../support/scim-target.js';
 import { createSigner } from '../../support/signer.js';
 
 export const IN_DIRECTORY = { username: 'dara', password: 'known to the directory' };
@@ -23,7 +24,7 @@ const ENTRIES = [
   },
 ];
 
-/** What a store points to: a mail server, a directory, and one web server for apps and an upstream provider. */
+/** What a store points to: a mail server, a directory, a SCIM target, and one web server for apps and a provider. */
 export function useSurroundings() {
   const surroundings = {
     mailbox: new Mailbox(),
@@ -36,6 +37,9 @@ export function useSurroundings() {
   beforeAll(async () => {
     await surroundings.mailbox.start();
     stops.push(() => surroundings.mailbox.stop(), await startWeb(surroundings));
+    const scimTarget = await startScimTarget({ token: 'known-to-the-target' });
+    [surroundings.scimTarget, surroundings.places.scimTarget] = [scimTarget, scimTarget.url];
+    stops.push(scimTarget.close);
     if (program('slapd')) stops.push(await startDirectory(surroundings));
   });
   afterAll(async () => void (await Promise.all(stops.map((stop) => stop()))));
@@ -55,6 +59,7 @@ async function startWeb({ places, calls }) {
       jwks_uri: `${issuer}/jwks`,
       id_token_signing_alg_values_supported: ['ES256'],
     }),
+    '/action': () => ({ access_token: { plan: 'gold' } }),
     '/provider/jwks': () => signer.jwks,
     async '/provider/token'(body) {
       const nonce = new URLSearchParams(body).get('code');

@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
 
-const NAMES = ['id', 'kid', 'client_id', 'connection_id', 'request_id', 'name'];
+const NAMES = ['id', 'kid', 'client_id', 'connection_id', 'request_id', 'group_id', 'user_id', 'name'];
 
 /** What the admin API shows at each path. A list is keyed by its items' names, so that a later release may add some. */
 export async function viewsOf(server, paths) {

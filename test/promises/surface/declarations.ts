@@ -4,6 +4,9 @@ const HIDDEN = ts.ModifierFlags.Private | ts.ModifierFlags.Protected;
 const OTHER_WAY = { input: 'output', output: 'input' };
 /** TypeScript's own libraries are parsed once. */
 const parsed = new Map();
+/** Callers only read these, though no signature says so: they may gain a field. */
+const ONLY_READ = ['EventData', 'GrantkeepEvent', 'ListPage', 'MessageRefusal'];
+const COMPUTED = ts.TypeFlags.Conditional | ts.TypeFlags.IndexedAccess;
 const isLiteral = (label) => /^["\d]/.test(label);
 
 /** Reads only these files, which is many times quicker than following their imports into other packages. */
@@ -35,7 +38,9 @@ export function declarationEntries(entryPoints, files, kind = 'sdk') {
   function labelOf(name, type, direction, above) {
     if (type.isUnion()) return type.types.flatMap((member) => labelOf(name, member, direction, above));
     const isObject = type.flags & (ts.TypeFlags.Object | ts.TypeFlags.Intersection);
-    if (!isObject) return [checker.typeToString(type)];
+    // The helpers that a type is computed by are private, and so is what they are called.
+    if (type.flags & COMPUTED) return ['computed'];
+    if (!isObject) return [checker.typeToString(type).replace(/^(\w+)<.*/, '$1')];
     if (type.objectFlags & ts.ObjectFlags.Reference && !isOwn(type.symbol)) {
       checker.getTypeArguments(type).forEach((one, index) => describe(`${name}<${index}>`, one, direction, above));
       return [type.symbol?.name ?? 'tuple'];
@@ -96,6 +101,8 @@ export function declarationEntries(entryPoints, files, kind = 'sdk') {
   );
   for (const { type, symbol } of exports) if (type) exported.set(type, symbol.name);
   for (const { name, value } of exports) if (value) describe(name, value, 'output', []);
+  for (const { symbol, type } of exports)
+    if (ONLY_READ.includes(symbol.name)) describe(`${kind} type ${symbol.name}`, type, 'output', []);
   for (const { name, symbol, type } of exports.filter((one) => one.type)) {
     entries.set(`${name} as a type`, { is: symbol.name });
     // What no signature names is a list of values, or a base of other options.

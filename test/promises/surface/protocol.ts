@@ -1,7 +1,10 @@
 import { decodeJwt, decodeProtectedHeader } from 'jose';
+import { makeKey } from '../../support/api-keys.js';
 import { OWN } from '../../support/exchanges.js';
 import { IDENTITY_SCOPES, userinfo } from '../../support/openid.js';
+import { addMember, createOrganization } from '../../support/organizations.js';
 import { connectScim } from '../../support/scim.js';
+import { createOpenApi, registerAgent } from '../../support/self-registration.js';
 
 /** Every route that Fastify has, from the tree that it prints. A parameter's name is no part of a route. */
 export function routeEntries(fastify) {
@@ -60,6 +63,7 @@ export async function answers(server) {
   await server.asClient(client, '/revoke', { token: own.access_token });
   const post = async (path, fields) => (await server.asClient(client, path, fields)).body;
   return {
+    ...(await answersOfFeatures(server)),
     token: tokens,
     'access token': { header: decodeProtectedHeader(tokens.access_token), claims: decodeJwt(tokens.access_token) },
     'access token of a client': decodeJwt(own.access_token),
@@ -71,5 +75,22 @@ export async function answers(server) {
     error: await post('/token', { grant_type: 'unknown' }),
     revocations: (await server.fetch('/revocations')).body,
     ready: (await server.fetch('/health/ready')).body,
+  };
+}
+
+/** What a server says only once an admin has set something up. */
+async function answersOfFeatures(server) {
+  const client = await server.createClient({ scope: 'read', require_organization: true });
+  const fields = { allow_api_keys: true, introspection_clients: [client.client_id] };
+  const [api, user] = [await createOpenApi(server, fields), await server.createUser()];
+  await addMember(server, await createOrganization(server), user, { roles: ['buyer'] });
+  const { key } = await makeKey(server, user, api);
+  const { headers } = await server.fetch(`/check/${api.id}/-`, { headers: { authorization: `Bearer ${key}` } });
+  return {
+    'access token for an organization': decodeJwt((await server.passwordTokens(client, user)).access_token),
+    'introspect of an API key': (await server.asClient(client, '/introspect', { token: key })).body,
+    'headers of check': Object.fromEntries([...headers].filter(([name]) => name.startsWith('x-auth-'))),
+    'metadata with self-registration': (await server.fetch('/.well-known/oauth-authorization-server')).body,
+    register: await registerAgent(server, { token_endpoint_auth_method: 'client_secret_basic' }),
   };
 }

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { loadShapes } from '../../../src/app/collections.js';
 import { configurationSchema } from '../../../src/domain/configuration/json-schema.js';
+import { THEME_VARIABLES } from '../../../src/platform/theme/variables.js';
 import { commandEntries, declaredProgram } from './commands.js';
 import { declarationEntries } from './declarations.js';
 import { eventEntries } from './events.js';
@@ -49,6 +50,7 @@ export async function describeSurface(server) {
     ...schemaEntries('configuration file', configurationSchema(await loadShapes()), 'input'),
     ...commandEntries(await declaredProgram()),
     ...settingEntries(),
+    ...THEME_VARIABLES.map((name) => [`theme variable ${name}`, {}]),
     ...eventEntries(filesIn('src', /\.ts$/)),
     ...packageEntries('sdk', 'sdk', filesIn('sdk/dist', /\.d\.ts$/)),
     ...packageEntries('plug-in', '.', filesIn('dist/src', PUBLIC_DECLARATIONS)),
