@@ -1,10 +1,15 @@
+import { operationsIn } from './checks/upgrade-vacuity.js';
 import { groupBy } from './history/history.js';
 import { SABOTAGES } from './sabotage/sabotages.js';
 
 const EXAMPLES_OF_A_RULE = 3;
 
 /** A plain run passes if nothing was broken. A sabotaged one passes if each sabotage was caught by its own rule. */
-export function summarize({ operations, faults }, { seconds, checks, vacuous }, { topology, seed, sabotage }) {
+export function summarize(
+  { operations, faults, phases = [] },
+  { seconds, checks, vacuous },
+  { topology, seed, sabotage },
+) {
   const broken = groupBy(
     Object.values(checks).flatMap(({ violations }) => violations),
     ({ rule }) => rule,
@@ -20,6 +25,10 @@ export function summarize({ operations, faults }, { seconds, checks, vacuous }, 
       ({ length }) => length,
     ),
   });
+  const ofPhase = (phase) => ({
+    seconds: Math.round((phase.end - phase.start) / 1000),
+    ...outcomes(operationsIn({ operations }, phase)),
+  });
   return {
     passed: isRight && vacuous.length === 0,
     topology,
@@ -27,6 +36,7 @@ export function summarize({ operations, faults }, { seconds, checks, vacuous }, 
     seconds,
     operations: { ...tally(byKind(operations), outcomes), all: outcomes(operations) },
     faults: { ...tally(byKind(faults), ({ length }) => length), all: faults.length },
+    ...(phases.length > 0 && { phases: Object.fromEntries(phases.map((phase) => [phase.name, ofPhase(phase)])) }),
     checks: Object.fromEntries(
       Object.entries(checks).map(([name, { judged, violations }]) => [name, { judged, broken: violations.length }]),
     ),
@@ -37,7 +47,7 @@ export function summarize({ operations, faults }, { seconds, checks, vacuous }, 
 }
 
 export function printSummary(summary) {
-  for (const table of ['operations', 'faults', 'checks']) console.table(summary[table]);
+  for (const table of ['operations', summary.phases ? 'phases' : 'faults', 'checks']) console.table(summary[table]);
   for (const [rule, { count, examples }] of Object.entries(summary.violations)) {
     console.log(`${rule}: ${count}`);
     for (const { message, operations } of examples)

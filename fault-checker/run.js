@@ -1,6 +1,8 @@
 import { runChecks } from './checks/index.js';
+import { whyUpgradeIsVacuous } from './checks/upgrade-vacuity.js';
 import { whyVacuous } from './checks/vacuity.js';
 import { makeRotationDue } from './faults/key-rotation.js';
+import { rollUpgrade } from './faults/rolling-upgrade.js';
 import { runFaults } from './faults/schedule.js';
 import { watchWriters } from './faults/writers.js';
 import { Inspector } from './history/inspector.js';
@@ -18,15 +20,16 @@ const OVERTIME_MS = 300_000;
 
 /** One run, from the first process to the findings. It fills `history` as it goes, so a run that breaks leaves one. */
 export async function run(history, options) {
-  const { topology, seed, duration, clients, faults: kinds, say } = options;
+  const { topology, seed, duration, clients, faults: kinds, upgradeFrom, say } = options;
   say(`Starting ${topology}, with the seed ${seed}`);
   const system = await startSystem(topology, options);
   const inspector = await Inspector.connect(system);
   const receiver = await startReceiver(inspector);
-  const target = await startTarget(inspector, () => receiver.failing);
+  const addTarget = () => startTarget(inspector, () => receiver.failing);
+  const target = upgradeFrom ? undefined : await addTarget();
   const workload = new Workload(history, system, inspector.token);
   await workload.prepare(inspector, kinds.includes('lock-rows'));
-  const followers = await startFollowers(system);
+  const followers = await startFollowers(system, options);
   const scene = {
     ...system,
     history,
@@ -45,8 +48,14 @@ export async function run(history, options) {
   };
   const stopping = new AbortController();
   const disturb = async () => {
-    await makeRotationDue(scene);
-    await runFaults(scene, { kinds, duration, until: began + duration * 1000, say });
+    if (upgradeFrom) {
+      await rollUpgrade(scene, options);
+      // It is refused until the upgrade is finished.
+      scene.target = await addTarget();
+    } else {
+      await makeRotationDue(scene);
+      await runFaults(scene, { kinds, duration, until: began + duration * 1000, say });
+    }
     await cameTrue(isEnough, OVERTIME_MS);
     stopping.abort();
   };
@@ -59,6 +68,7 @@ export async function run(history, options) {
 
   say('Waiting for followers, webhooks and the SCIM target, and checking');
   const last = await takeLastLook(scene);
-  const checks = runChecks({ operations: history.operations, faults: history.faults, last, writerSamples });
-  return { seconds, checks, vacuous: whyVacuous(history, kinds, checks) };
+  const checks = runChecks({ ...history, last, writerSamples });
+  const vacuous = [...whyVacuous(history, kinds, checks), ...(upgradeFrom ? whyUpgradeIsVacuous(history) : [])];
+  return { seconds, checks, vacuous };
 }

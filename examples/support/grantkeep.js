@@ -10,8 +10,8 @@ export const MAIN = fileURLToPath(new URL('../../dist/src/main.js', import.meta.
  * Runs the built server on throwaway data. To start it again, or to add a node, pass the `settings` that it gave.
  * `admin(method, path, body)` calls its admin API, and throws unless that succeeds.
  */
-export async function startGrantkeep(given = {}, { log } = {}) {
-  if (!existsSync(MAIN)) throw new Error('Grantkeep is not built. Run: npm run build');
+export async function startGrantkeep(given = {}, { log, main = MAIN } = {}) {
+  if (!existsSync(main)) throw new Error('Grantkeep is not built. Run: npm run build');
   const port = given.GRANTKEEP_PORT ?? (await freePort());
   const url = `http://localhost:${port}`;
   const settings = {
@@ -24,7 +24,7 @@ export async function startGrantkeep(given = {}, { log } = {}) {
   };
   // It runs in the data folder, so that a .env in the checkout cannot lead it to real data.
   const options = { ready: 'is ready', env: settings, cwd: settings.GRANTKEEP_DATA_DIR, log };
-  const program = await startProgram(process.execPath, [MAIN, 'serve'], options);
+  const program = await startProgram(process.execPath, [main, 'serve'], options);
   const issuer = settings.GRANTKEEP_ISSUER;
   const client = createTokenClient({
     issuer,

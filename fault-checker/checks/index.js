@@ -1,6 +1,7 @@
 import { Lifetimes } from '../history/lifetimes.js';
 import { checkAnswers } from './answers.js';
 import { checkAudit } from './audit.js';
+import { checkAvailability } from './availability.js';
 import { checkCodes } from './codes.js';
 import { checkFamilies } from './families.js';
 import { Findings } from './findings.js';
@@ -25,6 +26,7 @@ export const CHECKS = {
   webhooks: { check: checkWebhooks, fewest: 50 },
   targets: { check: checkTargets, fewest: 6 },
   answers: { check: checkAnswers, fewest: 500 },
+  availability: { check: checkAvailability, fewest: 500, applies: ({ phases }) => phases?.length > 0 },
   refusals: { check: checkRefusals, fewest: 200 },
   keys: { check: checkKeys, fewest: 2 },
   locks: {

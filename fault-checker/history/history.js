@@ -7,6 +7,8 @@
 export class History {
   operations = [];
   faults = [];
+  /** Those of a rolling upgrade. */
+  phases = [];
 
   /** `perform` gets the entry, and adds its `outcome` and what else it learns. */
   async record(kind, facts, perform) {
@@ -24,8 +26,19 @@ export class History {
     fault.end = performance.now();
   }
 
+  async recordPhase(name, perform) {
+    const phase = { name, start: performance.now() };
+    this.phases.push(phase);
+    await perform(phase);
+    phase.end = performance.now();
+  }
+
   toJsonLines() {
-    const entries = [...this.operations, ...this.faults.map(({ kind, ...rest }) => ({ fault: kind, ...rest }))];
+    const entries = [
+      ...this.operations,
+      ...this.faults.map(({ kind, ...rest }) => ({ fault: kind, ...rest })),
+      ...this.phases.map(({ name, ...rest }) => ({ phase: name, ...rest })),
+    ];
     return entries
       .sort((a, b) => a.start - b.start)
       .map((entry) => `${JSON.stringify(entry)}\n`)

@@ -2,6 +2,9 @@ import { waitFor } from '../waiting.js';
 
 /** The checker's own view of the server, for setting up and for the last look. It is not part of the history. */
 export class Inspector {
+  /** The paths of the requests that had to be repeated. */
+  repeated = [];
+
   static async connect({ nodes: [node], adminSecret }) {
     const inspector = Object.assign(new Inspector(), { url: node.url });
     const fields = { grant_type: 'client_credentials', client_id: 'grantkeep-admin', client_secret: adminSecret };
@@ -49,7 +52,9 @@ export class Inspector {
     let response;
     await waitFor(`an answer from ${path}`, async () => {
       response = await fetch(this.url + path, { ...init, signal: AbortSignal.timeout(30_000) }).catch(() => {});
-      return response && response.status !== 503;
+      if (response && response.status !== 503) return true;
+      this.repeated.push(path);
+      return false;
     });
     const text = await response.text();
     if (!response.ok) throw new Error(`${path} answered ${response.status}: ${text}`);

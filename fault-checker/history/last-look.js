@@ -36,6 +36,7 @@ export async function takeLastLook({ inspector, workload, followers, receiver, t
     followers: views,
     webhook: { owed, received },
     target: await settledTarget(inspector, target),
+    repeated: inspector.repeated,
   };
 }
 
@@ -77,5 +78,5 @@ function awaitFollowers({ oauth, nodes: [node], bystander }, followers) {
 async function viewOf(follower, jwts) {
   const verdicts = {};
   for (const token of jwts) verdicts[token.name] = await follower.verdictOn(token);
-  return { name: follower.name, listSize: follower.listSize(), verdicts };
+  return { name: follower.name, listSize: follower.listSize(), verdicts, errors: follower.errors };
 }

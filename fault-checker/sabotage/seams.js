@@ -1,3 +1,6 @@
+import { realpathSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
+
 /** Replaces a method of a built class. `replace` gets the original, bound to its object, and then the arguments. */
 export async function patch(file, className, method, replace) {
   const prototype = (await built(file))[className]?.prototype;
@@ -9,8 +12,9 @@ export async function patch(file, className, method, replace) {
   };
 }
 
+/** A module of the build that this node runs, which may be an earlier release. */
 export function built(file) {
-  return import(new URL(`../../dist/src/${file}.js`, import.meta.url));
+  return import(new URL(`${file}.js`, pathToFileURL(realpathSync(process.argv[1]))));
 }
 
 /** True at the first call, and at every nth after it. */

@@ -11,6 +11,8 @@ const PRELOAD = new URL('../sabotage/preload.js', import.meta.url).href;
 export class Node {
   /** False while it is known to be dead, when a load balancer would send it nothing. */
   running = false;
+  /** True from when a load balancer is told to spare it until it is back. Not even a race then goes to it. */
+  drained = false;
 
   static async create(name, port, shared, { logs, sabotage }) {
     const node = Object.assign(new Node(), { name, log: join(logs, `${name}.log`), front: await Relay.to(port) });
@@ -30,12 +32,22 @@ export class Node {
     return node;
   }
 
-  async start() {
-    this.program = await startGrantkeep(this.settings, { log: this.log });
-    this.running = true;
+  /** Runs today's build, or the entry file `oldMain` of an earlier release. */
+  async start(oldMain) {
+    this.program = await startGrantkeep(this.settings, { log: this.log, main: oldMain });
+    Object.assign(this, { running: true, drained: false, release: oldMain ? 'old' : 'new' });
     this.program.exited.then(() => {
       if (this.running) this.crashed = true;
     });
+  }
+
+  drain() {
+    Object.assign(this, { running: false, drained: true });
+  }
+
+  stop() {
+    this.running = false;
+    return this.program.stop();
   }
 
   kill() {

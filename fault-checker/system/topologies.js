@@ -5,6 +5,7 @@ import { startCluster } from '../../deploy/cluster/loopback/cluster.js';
 import { freePort, throwawayFolder } from '../../examples/support/processes.js';
 import { runOnMysql, startMariadb } from './mariadb.js';
 import { Node } from './node.js';
+import { buildRelease } from './releases.js';
 
 export const TOPOLOGIES = {
   sqlite: { nodes: 1, store: 'sqlite' },
@@ -23,7 +24,8 @@ const STORES = {
 /** Starts the processes of a topology, on throwaway data and on loopback alone. They end with this process. */
 export async function startSystem(topology, options) {
   const { nodes: count, store: kind } = TOPOLOGIES[topology];
-  const store = await STORES[kind](options);
+  const { upgradeFrom } = options;
+  const [store, oldMain] = await Promise.all([STORES[kind](options), upgradeFrom && buildRelease(upgradeFrom)]);
   const ports = store.nodePorts ?? [await freePort(), await freePort()].slice(0, count);
   const settings = {
     GRANTKEEP_ISSUER: `http://localhost:${ports[0]}`,
@@ -33,12 +35,13 @@ export async function startSystem(topology, options) {
     ...store.settings,
   };
   const nodes = await Promise.all(ports.map((port, index) => Node.create(`node${index + 1}`, port, settings, options)));
-  await Promise.all(nodes.map((node) => node.start()));
+  await Promise.all(nodes.map((node) => node.start(oldMain)));
   const openSqlite = () => new Sqlite(join(settings.GRANTKEEP_DATA_DIR, 'grantkeep.sqlite'), { timeout: 60_000 });
   return {
     openSqlite,
     store,
     nodes,
+    settings,
     issuer: settings.GRANTKEEP_ISSUER,
     adminSecret: settings.GRANTKEEP_ADMIN_CLIENT_SECRET,
     /** Behind the servers' backs. */

@@ -23,7 +23,7 @@ export class Caller {
 
   /** One request of an operation. Gives a response whose body has arrived. */
   async send(operation, node, path, init) {
-    const answer = { node: node.name, route: `${init.method ?? 'GET'} ${path.split('?')[0]}` };
+    const answer = { node: node.name, release: node.release, route: `${init.method ?? 'GET'} ${path.split('?')[0]}` };
     operation.answers.push(answer);
     let response, body;
     try {

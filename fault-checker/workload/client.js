@@ -160,7 +160,8 @@ export class Client {
 
   #race(attempt) {
     const first = this.random.pick([0, 1]);
-    return Promise.all([0, 1, 2].map((index) => attempt(this.nodes[(first + index) % this.nodes.length])));
+    const nodes = this.nodes.filter((node) => !node.drained);
+    return Promise.all([0, 1, 2].map((index) => attempt(nodes[(first + index) % nodes.length])));
   }
 
   /** Mostly for someone who is signed in here already, since hashing a password is slow. */

@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
+import { findCommit, PREVIOUS_RELEASE } from '../../fault-checker/system/releases.js';
 
 export function onPath(...names) {
   const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin'];
@@ -22,6 +23,11 @@ export const PROGRAMS = {
     find: () => onPath('mariadb') && onPath('mariadb-dump'),
     suites: 'the restore on MySQL',
     install: 'apt-get install mariadb-client',
+  },
+  'git-history': {
+    find: () => onPath('tar') && findCommit(PREVIOUS_RELEASE),
+    suites: 'those that build release 0.1.0',
+    install: 'git fetch --unshallow, in a git clone',
   },
   chromium: {
     find: () => process.env.TEST_CHROMIUM ?? onPath('chromium', 'chromium-browser', 'google-chrome'),
