@@ -2,6 +2,7 @@ import cluster from 'node:cluster';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import { DataSource } from 'typeorm';
 import type { Composition } from '../app/composition.js';
+import { assertOldNodesAgree } from '../app/rolling-upgrade.js';
 import { createServer, startServer, stopServer } from '../app/server.js';
 import { FIRST_ADMIN } from '../domain/apis/built-in.js';
 import { Clock, SECOND } from '../platform/clock.js';
@@ -42,6 +43,7 @@ export class ServerProcess {
     const isFirst = (cluster.worker?.id ?? 1) === 1;
     const file = isFirst ? (options.apply ?? config.applyFile) : undefined;
     const app = await createServer(config, new Clock(), this.composition);
+    await assertOldNodesAgree(app, config, plugins);
     const startUpFile =
       file === undefined ? undefined : new (await import('./configuration/start-up-file.js')).StartUpFile(app, file);
     // From here a signal waits for the start to end, so that it cannot come between making secrets and showing them.

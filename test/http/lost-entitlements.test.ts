@@ -1,10 +1,13 @@
 import { decodeJwt } from 'jose';
-import { describe, expect, test, vi } from 'vitest';
+import { beforeAll, describe, expect, test, vi } from 'vitest';
+import { buildRelease, PREVIOUS_RELEASE } from '../../fault-checker/system/releases.js';
+import { createVerifier } from '../../sdk/src/index.js';
 import { ClaimSources } from '../../src/domain/claims/claim-sources.js';
 import { unique } from '../support/api.js';
 import { createEntitled, createExchanger } from '../support/entitlements.js';
 import { exchangeOf } from '../support/exchange.js';
 import { outcome, OWN } from '../support/exchanges.js';
+import { program } from '../support/programs.js';
 import { expectRevoked, verdict, verifierFor } from '../support/sdk.js';
 import { useServer } from '../support/server.js';
 import { statementsOf } from '../support/statements.js';
@@ -16,14 +19,21 @@ const listed = async () => (await server.fetch('/revocations')).body.entries.len
 const check = async (api, { access_token }) =>
   (await server.fetch(`/check/${api.id}/-`, { headers: { authorization: `Bearer ${access_token}` } })).status;
 
-/** The token is good at a verifier, at /check and at introspection, and after `takeAway` at none of them. */
+/** Today's SDK, and that of release 0.1.0, which has never heard of these losses. */
+const sdks = [{ createVerifier }];
+beforeAll(async () => {
+  if (program('git-history')) sdks.push(await import(await buildRelease(PREVIOUS_RELEASE, 'sdk')));
+});
+
+/** The token is good at each verifier, at /check and at introspection, and after `takeAway` at none of them. */
 async function expectToEnd({ api, client }, tokens, takeAway) {
-  const verifier = await verifierFor(server.issuer, api);
-  expect([await verdict(verifier, tokens.access_token), await check(api, tokens)]).toEqual(['accepted', 200]);
+  const verifiers = await Promise.all(sdks.map((sdk) => verifierFor(server.issuer, api, {}, sdk)));
+  for (const verifier of verifiers) expect(await verdict(verifier, tokens.access_token)).toBe('accepted');
+  expect(await check(api, tokens)).toBe(200);
   await takeAway();
   expect(await check(api, tokens)).not.toBe(200);
   expect(await server.isActive(client, tokens.access_token)).toBe(false);
-  await expectRevoked(verifier, tokens.access_token);
+  for (const verifier of verifiers) await expectRevoked(verifier, tokens.access_token);
 }
 
 const ROLE_LOSSES = {

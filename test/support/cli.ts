@@ -5,8 +5,8 @@ import { baseSettings } from './server.js';
 
 const MAIN = fileURLToPath(new URL('../../dist/src/main.js', import.meta.url));
 
-function launch(args, settings, cwd) {
-  return startProcess(process.execPath, [MAIN, ...args], { env: { PATH: process.env.PATH, ...settings }, cwd });
+function launch(args, settings, cwd, main = MAIN) {
+  return startProcess(process.execPath, [main, ...args], { env: { PATH: process.env.PATH, ...settings }, cwd });
 }
 
 /** Runs the built command to its end, with no settings but those given. */
@@ -17,9 +17,9 @@ export async function runCli(args, settings = {}, cwd = settings.GRANTKEEP_DATA_
 }
 
 /** Runs `grantkeep serve` as a process of its own. Nodes of one cluster need the same GRANTKEEP_ISSUER. */
-export async function startNode(store, settings = {}) {
+export async function startNode(store, settings = {}, main = MAIN) {
   const port = settings.GRANTKEEP_PORT ?? (await freePort());
-  const node = await launch(['serve'], { ...baseSettings(port), ...store.settings, ...settings }, store.dir);
+  const node = await launch(['serve'], { ...baseSettings(port), ...store.settings, ...settings }, store.dir, main);
   await eventually(() => node.stdout.includes('is ready') || node.child.exitCode !== null, 60_000);
   if (node.child.exitCode !== null) throw new Error(`The server stopped: ${node.stderr}`);
   return Object.assign(new Api(`http://localhost:${port}`), { port, process: node, stop: node.stop });

@@ -3,8 +3,8 @@ import { createVerifier } from '../../sdk/src/index.js';
 import { eventually } from './processes.js';
 
 /** A verifier from the SDK's source, for the length of one test. */
-export async function verifierFor(issuer, api, options = {}) {
-  const verifier = await createVerifier({ issuer, audience: api.identifier, timeout: 20, ...options });
+export async function verifierFor(issuer, api, options = {}, sdk = { createVerifier }) {
+  const verifier = await sdk.createVerifier({ issuer, audience: api.identifier, timeout: 20, ...options });
   onTestFinished(() => verifier.close());
   return verifier;
 }

@@ -18,6 +18,7 @@ import {
 import { REFUSED_TO_ORGANIZATIONS } from '../../domain/connections/upstream/upstream-provider.js';
 import { InvalidInput } from '../../platform/errors.js';
 import type { UrlSource } from '../../platform/outbound/call.js';
+import { Upgrade } from '../../platform/upgrade/upgrade.js';
 import { SamlKeys, SamlKeyUsers, type KeyUser } from '../saml/index.js';
 import { SAML_STEPS, SamlCheck } from './admin/saml-check.js';
 import { MetadataRefresh } from './provider/metadata-refresh.js';
@@ -58,6 +59,7 @@ export class SamlConnector implements Connector<SamlSettings>, UpstreamProtocol<
     private readonly check: SamlCheck,
     private readonly keys: SamlKeys,
     private readonly connections: Connections,
+    private readonly upgrade: Upgrade,
     keyUsers: SamlKeyUsers,
     connectors: Connectors,
     protocols: UpstreamProtocols,
@@ -73,6 +75,7 @@ export class SamlConnector implements Connector<SamlSettings>, UpstreamProtocol<
   }
 
   async settle(connection: SamlConnection, earlier: SamlConnection | undefined): Promise<SamlSettings> {
+    await this.upgrade.assertFinished('type', 'would hold no one to a SAML provider’s max_sign_in_age');
     const { settings } = connection;
     if (connection.enabled && !namesProvider(settings))
       throw InvalidInput.of(
