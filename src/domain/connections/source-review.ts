@@ -97,6 +97,7 @@ export class SourceReview implements OnModuleInit {
     const people = await this.users.lockAll(next.map(({ user_id }) => user_id));
     // Read again, now that they cannot change.
     const identities = await this.identities.of(...people.map(({ id }) => id));
+    if (review.fillsIn) await this.memberships.fillIn(people);
     for (const person of people) {
       const identity = identities.find((one) => one.user_id === person.id && one.connection_id === connection.id);
       if (identity) await actingAs(connection, () => this.look(review, connection, identity, person));
@@ -110,7 +111,6 @@ export class SourceReview implements OnModuleInit {
     identity: Identity,
     person: Person,
   ): Promise<void> {
-    if (fillsIn) await this.memberships.fillIn(person);
     if (fillsIn && identity.owned_user_id !== null) await this.disabling.isByAdmin(person, identity);
     const held = person.groups.map(({ id }) => id);
     const lost = held.some((id) => unmapped.includes(id))

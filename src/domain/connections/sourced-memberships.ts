@@ -15,6 +15,8 @@ import { Identities } from './identities.js';
 import { SourcedMembership } from './identity.entity.js';
 import { SourcedGroups } from './sourced-groups.js';
 
+type Pair = Pick<SourcedMembership, 'user_id' | 'group_id'>;
+
 /**
  * Which source gave which membership. A person is in a group for as long as an admin or any source says so: a source
  * takes back only its own word, and nobody else takes that back. Hold the user's row for every change.
@@ -46,18 +48,14 @@ export class SourcedMemberships implements OnModuleInit {
 
   /** Those of the person's memberships that sources have given. */
   async of(person: Person): Promise<SourcedMembership[]> {
-    const held = new Set(person.memberships.map(({ group_id }) => group_id));
-    const recorded = (await this.recordedFor(person.id)).filter(({ group_id }) => held.has(group_id));
-    return (await this.upgrade.isFinished()) ? recorded : [...recorded, ...(await this.unrecorded(person, recorded))];
+    return this.givenTo([person], await this.recordedFor(person.id));
   }
 
   /** As `of`, in one statement once the upgrade is finished. It may name groups that they are no longer in. */
   async ofAll(people: Person[]): Promise<SourcedMembership[]> {
     if (people.length === 0) return [];
-    if (await this.upgrade.isFinished()) return this.rows.find({ user_id: In(people.map(({ id }) => id)) });
-    const all: SourcedMembership[] = [];
-    for (const person of people) all.push(...(await this.of(person)));
-    return all;
+    const recorded = await this.rows.find({ user_id: In(people.map(({ id }) => id)) });
+    return (await this.upgrade.isFinished()) ? recorded : this.givenTo(people, recorded);
   }
 
   recordedFor(user_id: string): Promise<SourcedMembership[]> {
@@ -130,15 +128,15 @@ export class SourcedMemberships implements OnModuleInit {
   }
 
   /** Makes the record match the memberships, which nodes of 0.1.0 have written without it. */
-  async fillIn(person: Person): Promise<void> {
-    const [given, recorded] = [await this.of(person), await this.recordedFor(person.id)];
-    if (recorded.length > 0) await this.rows.delete({ user_id: person.id });
-    const sources = (await this.identities.of(person.id)).map(({ connection_id }) => connection_id);
-    await insertMany(
-      this.database,
-      SourcedMembership,
-      given.filter(({ connection_id }) => sources.includes(connection_id)),
-    );
+  async fillIn(people: Person[]): Promise<void> {
+    if (people.length === 0) return;
+    const ids = people.map(({ id }) => id);
+    const recorded = await this.rows.find({ user_id: In(ids) });
+    const [given, identities] = [await this.givenTo(people, recorded), await this.identities.of(...ids)];
+    if (recorded.length > 0) await this.rows.delete({ user_id: In(ids) });
+    const isLinked = ({ user_id, connection_id }: SourcedMembership): boolean =>
+      identities.some((one) => one.user_id === user_id && one.connection_id === connection_id);
+    await insertMany(this.database, SourcedMembership, given.filter(isLinked));
   }
 
   /**
@@ -146,17 +144,30 @@ export class SourcedMemberships implements OnModuleInit {
    * maps to it. Of several, any could take it away there. The owner is picked, since it is the surest to speak again.
    */
   async deciding(user_id: string, groupIds: string[]): Promise<Map<string, Connection>> {
-    const deciders = new Map<string, Connection>();
-    const identities = groupIds.length === 0 ? [] : await this.identities.of(user_id);
-    const made = identities.length === 0 ? [] : await this.groups.owning(...groupIds);
-    for (const { connection_id } of identities.sort((a, b) => Number(!a.owned_user_id) - Number(!b.owned_user_id))) {
-      const connection = await this.connections.find(connection_id);
-      const own = made.filter((link) => link.connection_id === connection_id).map(({ group_id }) => group_id);
-      for (const id of [...own, ...(connection?.group_mappings ?? []).map(({ to }) => to)]) {
-        if (connection && groupIds.includes(id) && !deciders.has(id)) deciders.set(id, connection);
-      }
-    }
-    return deciders;
+    const decided = await this.decidersOf(groupIds.map((group_id) => ({ user_id, group_id })));
+    return new Map(decided.map(({ group_id, source }) => [group_id, source]));
+  }
+
+  /** As `deciding`, in the same few statements for any number of people. It leaves out what no source decides. */
+  private async decidersOf(pairs: Pair[]): Promise<(Pair & { source: Connection })[]> {
+    if (pairs.length === 0) return [];
+    const identities = await this.identities.of(...new Set(pairs.map(({ user_id }) => user_id)));
+    if (identities.length === 0) return [];
+    identities.sort((a, b) => Number(!a.owned_user_id) - Number(!b.owned_user_id));
+    const made = await this.groups.owning(...new Set(pairs.map(({ group_id }) => group_id)));
+    const connections = new Map<string, Connection | undefined>();
+    for (const { connection_id: id } of identities)
+      if (!connections.has(id)) connections.set(id, await this.connections.find(id));
+    const decides = ({ id, group_mappings }: Connection, groupId: string): boolean =>
+      made.some((link) => link.connection_id === id && link.group_id === groupId) ||
+      group_mappings.some(({ to }) => to === groupId);
+    return pairs.flatMap((pair) => {
+      const source = identities
+        .filter(({ user_id }) => user_id === pair.user_id)
+        .map(({ connection_id }) => connections.get(connection_id))
+        .find((connection) => connection && decides(connection, pair.group_id));
+      return source ? { ...pair, source } : [];
+    });
   }
 
   /** An import only copied what was true elsewhere. Once a source decides that group, it is the source's to take back. */
@@ -175,11 +186,22 @@ export class SourcedMemberships implements OnModuleInit {
     return { ...person, memberships };
   }
 
-  private async unrecorded(person: Person, recorded: SourcedMembership[]): Promise<SourcedMembership[]> {
-    const open = ofUnknownGiver(person).filter((id) => !recorded.some(({ group_id }) => group_id === id));
-    const deciders = await this.deciding(person.id, open);
-    return [...deciders].map(([group_id, { id }]) => ({ user_id: person.id, group_id, connection_id: id }));
+  /** Those of `recorded` that they still hold and, until the upgrade is finished, those that 0.1.0 did not record. */
+  private async givenTo(people: Person[], recorded: SourcedMembership[]): Promise<SourcedMembership[]> {
+    const held = new Set(people.flatMap(({ id, memberships }) => memberships.map((one) => `${id} ${one.group_id}`)));
+    const current = recorded.filter((row) => held.has(keyOf(row)));
+    if (await this.upgrade.isFinished()) return current;
+    const known = new Set(current.map(keyOf));
+    const open = people.flatMap((person) =>
+      ofUnknownGiver(person).map((group_id) => ({ user_id: person.id, group_id })),
+    );
+    const decided = await this.decidersOf(open.filter((pair) => !known.has(keyOf(pair))));
+    return [...current, ...decided.map(({ source, ...pair }) => ({ ...pair, connection_id: source.id }))];
   }
+}
+
+function keyOf({ user_id, group_id }: Pair): string {
+  return `${user_id} ${group_id}`;
 }
 
 function ofUnknownGiver({ memberships }: Person): string[] {

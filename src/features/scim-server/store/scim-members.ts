@@ -49,6 +49,10 @@ export class ScimMembers {
     return (await this.rows.find({ user_id })).map(({ group_id }) => group_id);
   }
 
+  ofUsers(userIds: string[]): Promise<ScimMember[]> {
+    return this.rows.find({ user_id: In(userIds) });
+  }
+
   /** For an answer: each of these resources' ids, with its memberships. */
   async linksOf(end: 'group_id' | 'user_id', ids: string[]): Promise<Map<string, ScimMember[]>> {
     const links = new Map(ids.map((id): [string, ScimMember[]] => [id, []]));

@@ -5,8 +5,8 @@ import { Upgrade } from '../../../platform/upgrade/upgrade.js';
 import { Users } from '../../../domain/users/users.js';
 import { Connections } from '../../../domain/connections/connections.js';
 import { SourcedMemberships } from '../../../domain/connections/sourced-memberships.js';
+import { ScimMembers } from './scim-members.js';
 import { ScimResources } from './scim-resources.js';
-import { ScimUsers } from './scim-users.js';
 
 const PEOPLE_PER_COMMIT = 25;
 
@@ -28,7 +28,7 @@ export class ScimUpgrade implements OnModuleInit {
     private readonly upgrade: Upgrade,
     private readonly connections: Connections,
     private readonly resources: ScimResources,
-    private readonly scimUsers: ScimUsers,
+    private readonly members: ScimMembers,
     private readonly memberships: SourcedMemberships,
     private readonly users: Users,
   ) {}
@@ -43,12 +43,21 @@ export class ScimUpgrade implements OnModuleInit {
   }
 
   private async creditAdmins({ connection_id, ids }: People): Promise<undefined> {
-    for (const person of await this.users.lockAll(ids)) {
-      const assumed = (await this.memberships.of(person)).filter((row) => row.connection_id === connection_id);
-      const real = assumed.length === 0 ? [] : await this.scimUsers.counterpartsOf(connection_id, person.id);
-      const added = assumed.map(({ group_id }) => group_id).filter((id) => !real.includes(id));
-      await this.memberships.forget(connection_id, person.id, added);
-      await this.users.credit([person.id], added, {});
+    const people = await this.users.lockAll(ids);
+    const assumed = (await this.memberships.ofAll(people)).filter((row) => row.connection_id === connection_id);
+    if (assumed.length === 0) return;
+    const links = await this.members.ofUsers(ids);
+    const groupIds = [...new Set(links.map(({ group_id }) => group_id))];
+    const groups = await this.resources.withIds({ connection_id, kind: 'Group' }, groupIds);
+    const counterparts = new Map(groups.map((group) => [group.id, group.counterparts]));
+    for (const { id } of people) {
+      const real = links.flatMap(({ user_id, group_id }) => (user_id === id && counterparts.get(group_id)) || []);
+      const added = assumed.flatMap(({ user_id, group_id }) =>
+        user_id === id && !real.includes(group_id) ? group_id : [],
+      );
+      if (added.length === 0) continue;
+      await this.memberships.forget(connection_id, id, added);
+      await this.users.credit([id], added, {});
     }
   }
 }

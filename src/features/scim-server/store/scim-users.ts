@@ -114,7 +114,7 @@ export class ScimUsers implements ResourceWriter, OnModuleInit {
   }
 
   /** The ids of the groups here that the person's SCIM groups stand for. */
-  async counterpartsOf(connection_id: string, userId: string): Promise<string[]> {
+  private async counterpartsOf(connection_id: string, userId: string): Promise<string[]> {
     const groups = await this.resources.withIds({ connection_id, kind: 'Group' }, await this.members.groupIds(userId));
     // One may have been deleted a moment ago, with the groups that stood for it yet to hear.
     return (await this.groups.withIds(groups.flatMap(({ counterparts }) => counterparts))).map(({ id }) => id);
