@@ -88,7 +88,7 @@ function logSpan(size, filledAt) {
   return { start: filledAt - LOG_DAYS * DAY, step: Math.floor((LOG_DAYS * DAY) / size) };
 }
 
-function dialectOf({ isSqlite }) {
+export function dialectOf({ isSqlite }) {
   return {
     hex: (value, width) => (isSqlite ? `printf('%0${width}x', ${value})` : `LPAD(LOWER(HEX(${value})), ${width}, '0')`),
     decimal: (value, width) => (isSqlite ? `printf('%0${width}d', ${value})` : `LPAD(${value}, ${width}, '0')`),
