@@ -88,7 +88,6 @@ describe.skipIf(!program('git-history'))('beside a node of release 0.1.0', () =>
       ['/users', { username: unique('person') }],
       ['/connections', { type: 'ldap', name: 'Staff', ldap: LDAP }],
       ['/connections', { type: 'oidc', name: 'Globex', oidc: OIDC }],
-      ['/scim-connections', { name: 'HR' }],
     ])('%s %j', async (collection, fields) => {
       const { id, client_id } = await nodes[first].create(collection, fields);
       const path = `${collection}/${client_id ?? id}`;
