@@ -27,12 +27,13 @@ async function signIn(client, user, { redirect_uri = client.redirect_uris[0], sc
 
 describe('the recipes of docs/apps', () => {
   let user;
-  beforeAll(async () => void (user = await createEmployee(server)));
+  beforeAll(async () => void (user = await createEmployee(server, { groups: ['engineering'] })));
 
   test.each(RECIPES)('%s is in the index, and its clients get every scope that they register', async (name) => {
     expect(readFileSync(new URL('../../docs/apps/README.md', import.meta.url), 'utf8')).toContain(`](${name}.md)`);
-    expect(clients[name]).not.toEqual([]);
-    for (const client of clients[name]) {
+    const apps = clients[name].filter(({ grant_types }) => grant_types.includes('authorization_code'));
+    expect(apps).not.toEqual([]);
+    for (const client of apps) {
       const { scope, id_token } = await signIn(client, user);
       expect(scope.split(' ').sort()).toEqual(client.scope.split(' ').sort());
       expect(decodeJwt(id_token)).toMatchObject({ sub: user.id, aud: client.client_id });
@@ -47,7 +48,7 @@ describe('the recipes of docs/apps', () => {
     const client = clients[name].at(-1);
     const { refresh_token } = await signIn(client, user, { redirect_uri, scope: 'openid groups offline_access' });
     const { id_token } = (await server.refresh(client, refresh_token)).body;
-    expect(decodeJwt(id_token)).toMatchObject({ sub: user.id, groups: [] });
+    expect(decodeJwt(id_token)).toMatchObject({ sub: user.id, groups: ['engineering'] });
   });
 
   test('the API for Spring gets RS256 tokens of the plain type', async () => {

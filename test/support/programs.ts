@@ -3,13 +3,18 @@ import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { findCommit, PREVIOUS_RELEASE } from '../../fault-checker/system/releases.js';
 
+const searched = () => (process.env.PATH ?? '').split(delimiter);
+
+/** Debian's programs that an ordinary PATH lacks or hides. A PATH without /usr/bin is meant to leave them out. */
+const ofDebian = (path) => (searched().includes('/usr/bin') ? [path] : []);
+
 export function onPath(...names) {
-  const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin'];
+  const folders = [...searched(), ...ofDebian('/usr/sbin')];
   return names.flatMap((name) => folders.map((folder) => join(folder, name))).find((path) => existsSync(path));
 }
 
 function pythonThatRuns(code) {
-  return ['/usr/bin/python3', 'python3'].find((python) => spawnSync(python, ['-c', code]).status === 0);
+  return [...ofDebian('/usr/bin/python3'), 'python3'].find((python) => spawnSync(python, ['-c', code]).status === 0);
 }
 
 /** The outside programs that some suites need: how each is found, and how to get it. */
@@ -95,6 +100,12 @@ export const PROGRAMS = {
     suites: 'the oauth2-proxy peer',
     install: 'micromamba install -c conda-forge oauth2-proxy',
   },
+  gitea: {
+    find: () => onPath('git') && onPath('gitea'),
+    suites: 'the Gitea peer',
+    install: 'micromamba install -c conda-forge gitea git',
+  },
+  vault: { find: () => onPath('vault'), suites: 'the Vault peer', install: 'micromamba install -c conda-forge vault' },
 };
 
 /** The program's path. Where it is missing its suites are skipped, except in CI, where nothing is. */
