@@ -68,7 +68,8 @@ test('a DPoP client gets through an API that demands nonces, on one token', asyn
 });
 
 test('a call to an API follows no redirect, has limits, and can be aborted', async () => {
-  const { client } = await startClient({ fetchLimits: { timeout: 0.5, maxBytes: 100 } });
+  const { client } = await startClient({ fetchLimits: { timeout: 30, maxBytes: 100 } });
+  const { client: hasty } = await startClient({ fetchLimits: { timeout: 0.1 } });
   const controller = new AbortController();
   const api = await serve(({ url }, response) => {
     if (url === '/moved') json(response, {}, 302, { location: '/large' });
@@ -79,7 +80,7 @@ test('a call to an API follows no redirect, has limits, and can be aborted', asy
   expect((await client.fetch(`${api.url}/moved`)).status).toBe(302);
   expect((await client.fetch(`${api.url}/empty`)).status).toBe(204);
   await expect((await client.fetch(`${api.url}/large`)).text()).rejects.toThrow('larger than 100');
-  await expect(client.fetch(`${api.url}/silent`)).rejects.toMatchObject({ name: 'TimeoutError' });
+  await expect(hasty.fetch(`${api.url}/silent`)).rejects.toMatchObject({ name: 'TimeoutError' });
   const { signal } = controller;
   await expect(client.fetch(`${api.url}/aborted`, { signal })).rejects.toMatchObject({ name: 'AbortError' });
 });

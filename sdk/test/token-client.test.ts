@@ -145,7 +145,7 @@ test('a client that asked for a bound token refuses a bearer token', async () =>
 });
 
 test('a call to the issuer follows no redirect, and has limits of size and time', async () => {
-  const { server, client } = await startClient({ timeout: 0.5 });
+  const { server, client } = await startClient({ timeout: 30 });
   const reached = vi.fn();
   const elsewhere = await serve(reached);
   server.routes['/token'] = (_, response) => json(response, {}, 307, { location: elsewhere.url });
@@ -153,6 +153,7 @@ test('a call to the issuer follows no redirect, and has limits of size and time'
   expect(reached).not.toHaveBeenCalled();
   server.routes['/token'] = (_, response) => json(response, 'x'.repeat(1_100_000));
   await expect(client.token()).rejects.toThrow('larger than');
-  server.routes['/token'] = (_, response) => response.write('{');
-  await expect(client.token()).rejects.toThrow('No full answer');
+  const hasty = await startClient({ timeout: 0.5 });
+  hasty.server.routes['/token'] = (_, response) => response.write('{');
+  await expect(hasty.client.token()).rejects.toThrow('No full answer');
 });

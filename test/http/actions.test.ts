@@ -122,7 +122,7 @@ describe('claims', () => {
 
   test('a failed call refuses with a cause that quotes nothing, or is passed over', async () => {
     const client = await service();
-    const action = await add('claims', {}, { id: 'shaky', timeout: 0.5 });
+    const action = await add('claims', {}, { id: 'shaky', timeout: 10 });
     const failures = [
       [broken, 'answered 500'],
       [(response) => response.writeHead(307, { location: '/' }).end(), 'answered 307'],
@@ -131,9 +131,11 @@ describe('claims', () => {
       [{ access_token: ['private'] }, 'must be an object'],
       [{ access_token: { a: 'x'.repeat(20_000) } }, 'over 16384 bytes'],
       [{ access_token: { a: 'x'.repeat(70_000) } }, 'larger than'],
-      [() => undefined, 'No answer within'],
+      [() => undefined, 'No answer within', 0.25],
     ];
-    for (const [answer, cause] of failures) {
+    for (const [answer, cause, timeout] of failures) {
+      // Only the call that is meant to run out of time gets a limit that a slow machine could reach.
+      if (timeout) await server.admin.patch('/actions/shaky', { timeout });
       action.answer = answer;
       const refused = await server.token(client, OWN);
       expect(refused.status).toBe(503);
@@ -142,7 +144,7 @@ describe('claims', () => {
       expect(record).not.toMatch(/private|in-the-url/);
     }
     action.answer = { access_token: 5 };
-    await server.admin.patch('/actions/shaky', { on_error: 'continue' });
+    await server.admin.patch('/actions/shaky', { on_error: 'continue', timeout: 10 });
     await add('claims', { access_token: { plan: 'gold' } });
     expect((await claimsOf(client)).plan).toBe('gold');
   });

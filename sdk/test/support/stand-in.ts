@@ -22,7 +22,7 @@ export async function newKey(alg = 'ES256') {
   return { alg, kid, privateKey, publicKey, jwk: { ...(await exportJWK(publicKey)), kid, alg, use: 'sig' } };
 }
 
-export const eventually = (check: () => unknown) => vi.waitFor(check, { timeout: 4000, interval: 5 });
+export const eventually = (check: () => unknown) => vi.waitFor(check, { timeout: 15_000, interval: 5 });
 
 /** Speaks Grantkeep's protocol on loopback. A test changes `routes` to make it misbehave. */
 export async function startStandIn(issuerPath = '') {
