@@ -1,7 +1,13 @@
+import { existsSync, statfsSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 import { hasMysqlServer } from './test/support/programs.js';
+import { isShortRun, LONG_FILES } from './test/support/short-run.js';
 import { SlowFirst } from './test/support/slow-first.js';
+
+// The tests wait for thousands of commits. In memory, where there is room, none of them waits for a disk.
+const memory = existsSync('/dev/shm') && statfsSync('/dev/shm');
+if (memory && memory.bavail * memory.bsize >= 4 * 2 ** 30) process.env.TMPDIR ??= '/dev/shm';
 
 // Loading the server costs more than most files take to run, so the files of a worker share one process.
 const shared = { isolate: false, setupFiles: 'test/support/tidy-up.ts', testTimeout: 60_000, hookTimeout: 120_000 };
@@ -20,6 +26,8 @@ const mysql = project('mysql', {
   globalSetup: 'test/support/mysql-server.ts',
 });
 
+const leftOut = isShortRun ? LONG_FILES : [];
+
 export default defineConfig({
   test: {
     // Much of a test is waiting, for a cache to lapse or for another process.
@@ -28,9 +36,9 @@ export default defineConfig({
     experimental: { fsModuleCache: true, fsModuleCachePath: '.cache/vitest' },
     globalSetup: 'test/support/announce.ts',
     projects: [
-      project('sqlite', { include: ['test/**/*.test.ts'], exclude: ['test/mysql/**'] }),
+      project('sqlite', { include: ['test/**/*.test.ts'], exclude: ['test/mysql/**', ...leftOut] }),
       ...(hasMysqlServer() ? [mysql] : []),
-      project('sdk', { include: ['sdk/test/**/*.test.ts'] }),
+      project('sdk', { include: ['sdk/test/**/*.test.ts'], exclude: leftOut }),
     ],
   },
 });

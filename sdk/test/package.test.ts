@@ -40,11 +40,8 @@ async function bothWays(name: string, flags: string[] = []): Promise<string[]> {
 
 beforeAll(async () => {
   project = await mkdtemp(join(tmpdir(), 'grantkeep-sdk-'));
-  // Built aside, since other tests may be running from `dist` at this moment.
-  const staged = join(project, 'staged');
-  await run(process.execPath, [tsc, '-p', 'tsconfig.build.json', '--outDir', join(staged, 'dist')], sdk);
-  await copyFile(join(sdk, 'package.json'), join(staged, 'package.json'));
-  const tarball = await run('npm', ['pack', '--silent', '--ignore-scripts', '--pack-destination', project], staged);
+  // Without scripts, since other tests may be running from `dist`, which a build would write again.
+  const tarball = await run('npm', ['pack', '--silent', '--ignore-scripts', '--pack-destination', project], sdk);
   await writeFile(join(project, 'package.json'), '{ "private": true }');
   await install(`./${tarball}`);
 }, SLOW);

@@ -22,7 +22,9 @@ const DEVICE_GRANT = 'urn:ietf:params:oauth:grant-type:device_code';
 const home = tempDir();
 afterAll(() => rmSync(home, { recursive: true, force: true }));
 
-describe.skipIf(inject('mysqlUrl') && !program('mariadb-dump'))('a restore by the documented steps', () => {
+const lacksPrograms = !program('bash') || (inject('mysqlUrl') && !program('mariadb-dump'));
+
+describe.skipIf(lacksPrograms)('a restore by the documented steps', () => {
   const server = useServer({ GRANTKEEP_DATA_DIR: join(home, 'data') });
   const app = useReceiver();
   let api, client, user, leaver, verifier, old, lost, restoredUrl, acme, buyer;

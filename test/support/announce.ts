@@ -1,4 +1,5 @@
 import { hasMysqlServer, program, PROGRAMS } from './programs.js';
+import { isShortRun, LONG_FILES } from './short-run.js';
 
 /** Says, after the results, which suites did not run and how to get what they need. */
 export default function announce() {
@@ -6,5 +7,10 @@ export default function announce() {
   return () => {
     for (const [name, { suites, install }] of missing)
       console.log(`Skipped for want of ${name}: ${suites}. Get it with: ${install}`);
+    if (isShortRun)
+      console.log(
+        `Left out to save time: ${LONG_FILES.join(', ')}, ` +
+          'and two thirds of the runs of property tests. Run them with: npx vitest run',
+      );
   };
 }

@@ -1,11 +1,13 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import axe from 'axe-core';
-import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect } from 'vitest';
 import { program } from './programs.js';
 
 export const chromiumPath = program('chromium');
+
+// These take seconds to load, which is wasted where every suite that uses them is skipped.
+const { default: axe } = chromiumPath ? await import('axe-core') : {};
+const { chromium } = chromiumPath ? await import('playwright-core') : {};
 
 const VIEWPORTS = { desktop: { width: 1280, height: 860 }, phone: { width: 360, height: 740 } };
 

@@ -39,6 +39,11 @@ export const PROGRAMS = {
     suites: 'test/browser, and the peers that sign in through it',
     install: 'apt-get install chromium',
   },
+  bash: {
+    find: () => onPath('bash'),
+    suites: 'the restore by the documented commands',
+    install: 'apt-get install bash',
+  },
   slapd: {
     find: () => onPath('openssl') && existsSync('/etc/ldap/schema/core.schema') && onPath('slapd'),
     suites: 'the LDAP tests in test/http',

@@ -12,6 +12,16 @@ crypto.generateKeyPair = Object.assign(crypto.generateKeyPair.bind(crypto), {
   [promisify.custom]: (type, options) =>
     type === 'rsa' && turn !== undefined ? (firstKeys[turn++] ??= generate(type, options)) : generate(type, options),
 });
+
+const { scryptSync } = crypto;
+const stretched = new Map();
+
+// Every start and command stretches the master key again, with the same salt. The same input gives the same key.
+crypto.scryptSync = (...args) => {
+  const input = JSON.stringify(args);
+  if (!stretched.has(input)) stretched.set(input, scryptSync(...args));
+  return Buffer.from(stretched.get(input));
+};
 syncBuiltinESMExports();
 
 /** The servers of one worker begin with the same RSA keys, under ids of their own. Every later key is new. */

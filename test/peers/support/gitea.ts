@@ -1,10 +1,10 @@
 import { execFile } from 'node:child_process';
-import { chownSync, copyFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chownSync, copyFileSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect } from 'vitest';
 import { PASSWORD, read } from '../../support/api.js';
-import { freePort, startProcess, tempDir } from '../../support/processes.js';
+import { freePort, startProcess } from '../../support/processes.js';
 import { onPath, program } from '../../support/programs.js';
 import { configuration, register } from './recipes.js';
 
@@ -46,7 +46,8 @@ function prepare(dir, files) {
 }
 
 export async function startGitea(server) {
-  const [dir, port] = [tempDir(), await freePort()];
+  // Not in TMPDIR, which may be a place where programs cannot run, or that is closed to `nobody`.
+  const [dir, port] = [mkdtempSync('/tmp/grantkeep-test-'), await freePort()];
   const [url, ini] = [`http://127.0.0.1:${port}`, join(dir, 'app.ini')];
   const [client] = await register(server, 'gitea', url);
   for (const name of ['platform', 'gitea-admins']) await server.create('/groups', { name });
