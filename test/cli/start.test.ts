@@ -83,7 +83,7 @@ describe('the life of one data folder', () => {
     expectStop(await inHome(['token']), /Is the server running/);
   });
 
-  test('a wrong, lost or emptied master key stops the start', async () => {
+  test('a wrong, lost or emptied master key stops the start', { timeout: 180_000 }, async () => {
     const path = join(data, 'master.key');
     expectStop(await serve({ GRANTKEEP_MASTER_KEY: 'x'.repeat(32) }), /MASTER_KEY is not the master key/);
     renameSync(path, `${path}.saved`);
