@@ -46,8 +46,8 @@ export const SABOTAGES = {
     rule: 'code_spent_twice',
     async apply() {
       await patch('domain/grants/codes', 'Codes', 'find', async (find, text) => {
-        const code = await find(text);
-        return code && { ...code, spent: false };
+        const [code, authorization] = await find(text);
+        return [code && { ...code, spent: false }, authorization];
       });
       await patch('domain/grants/codes', 'Codes', 'spend', async (spend, ...rest) => (await spend(...rest)) || true);
       await patch('domain/tokens/token-issuer', 'TokenIssuer', 'record', async (record, plan) => {

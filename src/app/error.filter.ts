@@ -30,8 +30,11 @@ export class ErrorFilter implements ExceptionFilter {
 
   catch(error: unknown, host: ArgumentsHost): void {
     const http = host.switchToHttp();
-    const reply = http.getResponse<FastifyReply>();
-    void reply.send(this.answer(error, http.getRequest(), reply));
+    this.respond(error, http.getRequest(), http.getResponse());
+  }
+
+  respond(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
+    void reply.send(this.answer(error, request, reply));
   }
 
   private answer(error: unknown, request: FastifyRequest, reply: FastifyReply): string | object {

@@ -21,6 +21,7 @@ import { ExtensionPoints } from '../plugins/extension-points.js';
 import { createAdapter } from './adapter.js';
 import { AppModule } from './app.module.js';
 import { receiveBodies } from './bodies.js';
+import { shortenBusyRoutes } from './busy-routes.js';
 import { compose, type Composition } from './composition.js';
 import { allowBrowserApps } from './cors.js';
 import { checkInputs } from './inputs.js';
@@ -47,6 +48,7 @@ export async function createServer(
   app.get(RequestQueue).guard(adapter.getInstance());
   app.get(RepeatedForms).watch(adapter.getInstance());
   allowBrowserApps(adapter.getInstance(), app.get(Clients));
+  shortenBusyRoutes(adapter.getInstance(), app);
   checkInputs(app);
   app.get(OpenApi).describe(app);
   return app;

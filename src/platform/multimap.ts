@@ -7,6 +7,10 @@ export class Multimap<Key, Value> {
     return [...(this.sets.get(key) ?? [])];
   }
 
+  get size(): number {
+    return this.sets.size;
+  }
+
   keys(): Key[] {
     return [...this.sets.keys()];
   }

@@ -61,10 +61,8 @@ export class ExtensionPoints extends Extensions {
   addClaimSource(source: ClaimSource): void {
     this.assertUsable(source, 'claims', 'addClaimSource');
     const [call, applies] = this.guards(source);
-    this.claimSources.add(
-      source.name,
-      async ({ person, organization, application: { client_id }, grantType, scopes }) => {
-        if (!(await applies(client_id))) return undefined;
+    this.claimSources.add(source.name, ({ person, organization, application: { client_id }, grantType, scopes }) =>
+      onlyIf(applies(client_id), async () => {
         const request = {
           client_id,
           user: person ? plainUser(person) : null,
@@ -75,29 +73,30 @@ export class ExtensionPoints extends Extensions {
         const added = await call(async (signal) => readClaims(await source.claims(request, signal)));
         for (const claims of Object.values(added ?? {})) this.warnOfOurClaims(source.name, claims ?? {});
         return added && withUserinfo(added);
-      },
+      }),
     );
   }
 
   addAccessRule(rule: AccessRule): void {
     this.assertUsable(rule, 'check', 'addAccessRule');
     const [call, applies] = this.guards(rule);
-    this.accessRules.add(rule.name, async ({ person, organization, application: { client_id }, amr, addressOf }) => {
-      if (!(await applies(client_id))) return undefined;
-      const ip_address = addressOf ? await addressOf() : (requestContext.getStore()?.address ?? null);
-      const request = {
-        client_id,
-        user: plainUser(person),
-        organization: plainOrganization(organization),
-        amr: [...amr],
-        ip_address,
-      };
-      const { allow, message, require_mfa } = await call(async (signal) =>
-        readAccessDecision(await rule.check(request, signal)),
-      );
-      if (!allow) return { reason: 'access_rule_refused', message, details: { extension: rule.name } };
-      return require_mfa && !isMultiFactor({ amr }) ? SECOND_FACTOR_REQUIRED : undefined;
-    });
+    this.accessRules.add(rule.name, ({ person, organization, application: { client_id }, amr, addressOf }) =>
+      onlyIf(applies(client_id), async () => {
+        const ip_address = addressOf ? await addressOf() : (requestContext.getStore()?.address ?? null);
+        const request = {
+          client_id,
+          user: plainUser(person),
+          organization: plainOrganization(organization),
+          amr: [...amr],
+          ip_address,
+        };
+        const { allow, message, require_mfa } = await call(async (signal) =>
+          readAccessDecision(await rule.check(request, signal)),
+        );
+        if (!allow) return { reason: 'access_rule_refused', message, details: { extension: rule.name } };
+        return require_mfa && !isMultiFactor({ amr }) ? SECOND_FACTOR_REQUIRED : undefined;
+      }),
+    );
   }
 
   addLegacyPasswordSource(source: LegacyPasswordSource): void {
@@ -160,6 +159,11 @@ export class ExtensionPoints extends Extensions {
       this.log.warn('An extension gave a claim that only Grantkeep issues. It is left out', { extension, claim });
     }
   }
+}
+
+/** Every token request asks, so one that is known not to apply costs no promise. */
+function onlyIf<T>(applies: boolean | Promise<boolean>, work: () => Promise<T>): Promise<T | undefined> | undefined {
+  return applies === false ? undefined : Promise.resolve(applies).then((does) => (does ? work() : undefined));
 }
 
 /** Nothing runs for the built-in clients, so that no extension can lock the admins out. */

@@ -94,7 +94,7 @@ describe('the statements of each hot path', () => {
   test('a code exchange needs no transaction, and spends its code last', async () => {
     const code = await newCode();
     expect(await shapeOf(() => redeem(code))).toEqual([
-      ...['SELECT codes', 'SELECT authorizations', ...together(...PERSON)],
+      ...[...together('codes', 'authorizations'), ...together(...PERSON)],
       ...['UPDATE authorizations', 'UPDATE codes'],
     ]);
   });

@@ -128,7 +128,10 @@ export class AccessPolicy {
   private async byOurRules(question: AccessQuestion): Promise<OrganizationVerdict> {
     const { access, denial } = await this.organizations.judge(question);
     const denials: (Denial | undefined)[] = [];
-    for (const rule of this.rules.all) denials.push(await rule(question));
+    for (const rule of this.rules.all) {
+      const answer = rule(question);
+      denials.push(answer && (await answer));
+    }
     return { access, denial: gravest([...denials, denial]) };
   }
 
@@ -136,10 +139,9 @@ export class AccessPolicy {
     question: AccessQuestion,
     organization: OrganizationAccess | undefined,
   ): Promise<Denial | undefined> {
-    const { all } = this.pluginRules;
-    return all.length === 0
-      ? undefined
-      : gravest(await Promise.all(all.map(async (rule) => rule(extend(question, { organization })))));
+    const told = extend(question, { organization });
+    const asked = this.pluginRules.all.map((rule) => rule(told)).filter((answer) => answer !== undefined);
+    return asked.length === 0 ? undefined : gravest(await Promise.all(asked.map(async (answer) => answer)));
   }
 }
 

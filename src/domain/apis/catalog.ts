@@ -24,6 +24,11 @@ export class Catalog {
     return this.byId.size;
   }
 
+  /** It may stay true for a while after the last one has gone. */
+  get hasLocalScopes(): boolean {
+    return this.byShortName.size > 0;
+  }
+
   put(api: Api): void {
     this.remove(api.id);
     this.byId.set(api.id, api);

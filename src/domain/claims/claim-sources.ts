@@ -22,7 +22,8 @@ export interface ClaimsQuestion {
 }
 
 export type AddedClaims = Partial<Record<ClaimTarget, Claims>>;
-export type ClaimSource = (question: ClaimsQuestion) => Promise<AddedClaims | undefined>;
+/** One that has nothing to do with the app says so at once. */
+export type ClaimSource = (question: ClaimsQuestion) => Promise<AddedClaims | undefined> | undefined;
 
 /** Where claims come from beside the person and the app's mappings. */
 @Injectable()
@@ -33,8 +34,8 @@ export class ClaimSources extends Registry<ClaimSource> {
 
   /** Call it once for an answer, outside a transaction and before anything is spent. It throws where a source fails. */
   async ask(question: ClaimsQuestion): Promise<AddedClaims[]> {
-    if (this.all.length === 0) return [];
-    return (await Promise.all(this.all.map((source) => source(question)))).filter((answer) => answer !== undefined);
+    const asked = this.all.map((source) => source(question)).filter((answer) => answer !== undefined);
+    return asked.length === 0 ? [] : (await Promise.all(asked)).filter((answer) => answer !== undefined);
   }
 }
 

@@ -69,7 +69,11 @@ export class Attempts {
         FROM attempts WHERE ${conditionOf(filter)} AND ${states}`,
     );
     const values = filters.flatMap((filter) => [...Object.values(filter), this.clock.now(), attempt?.id ?? []].flat());
-    const counts = await this.database.select<AttemptCount & { place: number }>(selects.join(' UNION ALL '), values);
+    const counts = await this.database.select<AttemptCount & { place: number }>(
+      selects.join(' UNION ALL '),
+      values,
+      true,
+    );
     // ORDER BY would cost MySQL a temporary table.
     return counts.sort((a, b) => a.place - b.place);
   }

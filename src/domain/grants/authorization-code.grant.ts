@@ -24,14 +24,13 @@ export class AuthorizationCodeGrant implements Grant {
   ) {}
 
   async exchange(client: AuthenticatedClient, parameters: Parameters, request: TokenRequest): Promise<TokenResponse> {
-    const code = await this.codes.find(parameters.required('code'));
+    const [code, authorization] = await this.codes.find(parameters.required('code'));
     assertIssuedTo(code, client);
     assertSameRedirectUri(code, parameters.optional('redirect_uri'));
     assertPkce(code.code_challenge, parameters.optional('code_verifier'));
     assertSameKey(code, request.jkt);
     if (code.spent) return this.refuseReplay(code);
     if (code.usable_until <= this.clock.now()) throw invalidCode('code_expired');
-    const authorization = await this.authorizations.find(code.authorization_id);
     if (!authorization) throw invalidCode('authorization_ended');
     // This request has no `scope` of its own, though some libraries send the one that they first asked for.
     const plan = await this.issuer.planFirst(client, authorization, { ...request, scopes: [] });

@@ -15,7 +15,7 @@ import { scopesNamed } from '../tokens/named-scopes.js';
 import type { TokenRequest } from '../tokens/token-issuer.js';
 import type { Grant } from './grant.js';
 import { organizationOfService } from './requested-organization.js';
-import { scopesFor } from './requested-scope.js';
+import { withDefaults } from './requested-scope.js';
 
 /** RFC 6749 §4.4. A JWT needs no row and no write: it dies with its client's generation. */
 @Injectable()
@@ -62,7 +62,7 @@ export class ClientCredentialsGrant implements Grant {
 /** There is no person here, so of the scopes about one only `roles` has a meaning. */
 function ownScopes(client: AuthenticatedClient, roles: string[], catalog: Catalog, request: TokenRequest): string[] {
   const asked = scopesNamed(catalog, request.scopes, request.resources, client.scopes);
-  const candidates = scopesFor(client, catalog, request.scopes, request.resources).filter(
+  const candidates = withDefaults(client, catalog, asked, request.resources).filter(
     (scope) => scope === 'roles' || catalog.ownerOf(scope),
   );
   const scopes = catalog.permitted(candidates, roles);

@@ -3,6 +3,7 @@ import { Clock, DAY, MINUTE } from '../../platform/clock.js';
 import { randomSecret, sha256 } from '../../platform/crypto/secrets.js';
 import { Database } from '../../platform/database/database.js';
 import type { Authorization } from '../tokens/authorization.entity.js';
+import { Authorizations } from '../tokens/authorizations.js';
 import type { AuthorizationRequest } from './authorization-request.js';
 import { Code } from './code.entity.js';
 
@@ -15,6 +16,7 @@ export class Codes {
 
   constructor(
     private readonly database: Database,
+    private readonly authorizations: Authorizations,
     private readonly clock: Clock,
   ) {}
 
@@ -37,8 +39,8 @@ export class Codes {
     return code;
   }
 
-  find(code: string): Promise<Code | undefined> {
-    return this.rows.findOne({ hash: sha256(code) });
+  find(code: string): Promise<[Code | undefined, Authorization | undefined]> {
+    return this.authorizations.findThrough(this.rows, this.rows.lookup({ hash: sha256(code) }));
   }
 
   /** Of all who try, on any node, one gets `true`. */

@@ -21,7 +21,11 @@ export function readResources(parameters: Parameters, catalog: Catalog): string[
 
 /** RFC 6749 §3.3: what the client asks for and its default scopes. With neither, all that it is registered for. */
 export function scopesFor(client: Client, catalog: Catalog, names: string[], resources: string[]): string[] {
-  const asked = scopesNamed(catalog, names, resources, client.scopes);
+  return withDefaults(client, catalog, scopesNamed(catalog, names, resources, client.scopes), resources);
+}
+
+/** As `scopesFor`, for scopes that have their full names already. */
+export function withDefaults(client: Client, catalog: Catalog, asked: string[], resources: string[]): string[] {
   // The refresh grant is what really permits offline access. Without it the scope is ignored (OpenID Connect Core §11).
   const offline = client.grant_types.includes('refresh_token');
   const refused = asked.find((scope) => scope !== 'offline_access' && !client.scopes.includes(scope));

@@ -4,8 +4,10 @@ import { batchesOf } from '../../platform/batches.js';
 import { Clock, MINUTE } from '../../platform/clock.js';
 import { randomId, sha256 } from '../../platform/crypto/secrets.js';
 import { Database } from '../../platform/database/database.js';
+import type { Lookup } from '../../platform/database/lookup.js';
 import { matches, readPage, type Page, type PageRequest } from '../../platform/database/paging.js';
 import { AtLeast } from '../../platform/database/statements.js';
+import type { Table } from '../../platform/database/table.js';
 import { Events } from '../../platform/events/events.js';
 import { extend } from '../../platform/extend.js';
 import { requestContext } from '../../platform/request-context.js';
@@ -101,8 +103,16 @@ export class Authorizations {
   }
 
   async find(id: string): Promise<Authorization | undefined> {
-    const authorization = await this.rows.findOne({ id });
-    return authorization && authorization.expires_at > this.clock.now() ? authorization : undefined;
+    return this.unlessExpired(await this.rows.findOne({ id }));
+  }
+
+  /** The row of another table that `lookup` finds, and in the same round trip the authorization that it points to. */
+  async findThrough<Row extends { authorization_id: string }>(
+    table: Table<Row>,
+    lookup: Lookup<Row[]>,
+  ): Promise<[Row | undefined, Authorization | undefined]> {
+    const [[[row], [authorization]]] = await this.database.lookUp(table.joined(lookup, 'authorization_id', this.rows));
+    return [row, this.unlessExpired(authorization)];
   }
 
   /** Those that are still good for something. */
@@ -180,6 +190,10 @@ export class Authorizations {
     // If this fails too, it lapses unused, and the first error is the one that matters.
     await this.end({ id }, 'no_token_issued').catch(() => undefined);
     throw cause;
+  }
+
+  private unlessExpired(authorization: Authorization | undefined): Authorization | undefined {
+    return authorization && authorization.expires_at > this.clock.now() ? authorization : undefined;
   }
 
   /** Revoking a client or an organization leaves its rows to expire, so that a million take no longer than ten. */

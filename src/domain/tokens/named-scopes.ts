@@ -6,6 +6,7 @@ import type { Catalog } from '../apis/catalog.js';
  * name among `held`. What is unknown stays as it is, for the caller to refuse.
  */
 export function scopesNamed(catalog: Catalog, names: string[], resources: string[], held: string[]): string[] {
+  if (!catalog.hasLocalScopes) return names;
   return names.flatMap((name) => {
     const namesakes = catalog.localNamesakesOf(name);
     if (namesakes.length === 0) return name;

@@ -15,12 +15,16 @@ export class AccessGuard implements CanActivate {
     private readonly checks: CallerChecks,
   ) {}
 
-  async canActivate(context: ExecutionContext): Promise<boolean> {
+  canActivate(context: ExecutionContext): Promise<boolean> {
     const request = context.switchToHttp().getRequest<FastifyRequest>();
     const rule = this.reflector.getAllAndOverride<AccessRule | undefined>(ACCESS_RULE, [
       context.getHandler(),
       context.getClass(),
     ]);
+    return this.admit(request, rule);
+  }
+
+  async admit(request: FastifyRequest, rule: AccessRule | undefined): Promise<true> {
     assertFewParameters(queryIn(request.url));
     const check = rule && this.checks.get(rule.caller);
     if (!check)

@@ -9,7 +9,7 @@ import { parametersOf } from './form.js';
 import { ServerStrategy } from './request-strategy.js';
 import { Strategies } from './strategies.js';
 
-const FETCHING_ROUTES = /\/(token|par)$/;
+const FETCHING_ROUTES = /^\/(token|par)\/?(\?|$)/;
 
 /** One strategy for every method: in a chain of them, a wrong secret could fall through to `none`. */
 @Injectable()
@@ -27,10 +27,7 @@ export class ClientStrategy extends ServerStrategy('client') {
     // RFC 8707 §2 and RFC 8693 §2.1.
     form.assertNoRepeats('resource', 'audience');
     const credentials = readClientCredentials(request.headers.authorization, form);
-    const client = await this.authentication.authenticate(
-      credentials,
-      FETCHING_ROUTES.test(request.routeOptions.url ?? ''),
-    );
+    const client = await this.authentication.authenticate(credentials, FETCHING_ROUTES.test(request.url));
     actAs({ client_id: client.client_id });
     this.rateLimit.count(client);
     return client;

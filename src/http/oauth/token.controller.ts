@@ -14,7 +14,7 @@ import { Form } from '../authentication/form.js';
 
 /**
  * The two busy routes send their own answers. Where Nest 12.7 sends one, it keeps the request in a WeakMap until the
- * next full garbage collection, which adds a fifth to the cost of a token.
+ * next full garbage collection, which adds a fifth to the cost of a token. `shortenBusyRoutes` calls them too.
  */
 @Controller()
 @ForClients()
@@ -31,8 +31,8 @@ export class TokenController {
   async token(
     @Caller() client: AuthenticatedClient,
     @Form() form: Parameters,
-    @Req() request: FastifyRequest,
     @Res() reply: FastifyReply,
+    @Req() request: FastifyRequest,
   ): Promise<void> {
     const byBasic = usesBasic(request.headers.authorization);
     void reply.send(await this.endpoint.exchange(client, form, provenRequest(request, this.issuer), byBasic));

@@ -162,7 +162,10 @@ export class Database implements Store, OnApplicationShutdown {
     }
   }
 
-  /** Plain SQL, for what a `Table` cannot say. Values go in `values`, never in the text. */
+  /**
+   * Plain SQL, for what a `Table` cannot say. Values go in `values`, never in the text.
+   * @param mayPrepare Its text is likely to come again.
+   */
   async select<Row>(sql: string, values: unknown[] = [], mayPrepare?: boolean): Promise<Row[]> {
     return (await this.channel.send([sql, values, mayPrepare])).rows as Row[];
   }
