@@ -25,6 +25,11 @@ class Routes {
   mine(claims) {
     return { sub: claims.sub };
   }
+  careless(claims) {
+    claims.scope += ' more';
+    claims.rev.length = 0;
+    return {};
+  }
   report() {
     return {};
   }
@@ -40,6 +45,8 @@ function route(name, ...decorators) {
 }
 Body()(Routes.prototype, 'open', 0);
 api.Claims()(Routes.prototype, 'mine', 0);
+api.Claims()(Routes.prototype, 'careless', 0);
+route('careless', Get('careless'), api.ForTokens('plug-in:opaque'));
 route('open', Post('open'), api.ForAnyone());
 route('billed', Get('billed'), api.ForTokens('plug-in:bill'));
 route('mine', Get('mine'), api.ForTokens('profile'));
@@ -456,6 +463,18 @@ test('a route lets in whom it names, and no one if it names none', async () => {
   expect(await statuses('/acme/forgotten')).toEqual([403, 403, 403]);
   const init = { method: 'POST', headers: { 'content-type': 'application/json' }, body: '{"a":1}' };
   expect((await server.fetch('/acme/open', init)).body).toEqual({ body: { a: 1 } });
+});
+
+test('a route that changes the claims it is given does not change the token', async () => {
+  await server.createApi(['plug-in:opaque'], { token_format: 'opaque' });
+  const client = await server.createClient({ scope: 'plug-in:opaque' });
+  const { access_token: token } = await server.tokens(client, { grant_type: 'client_credentials' });
+  const call = async () =>
+    (await server.fetch('/acme/careless', { headers: { authorization: `Bearer ${token}` } })).status;
+  expect([await call(), await call()]).toEqual([200, 200]);
+  expect((await server.asClient(client, '/introspect', { token })).body.scope).toBe('plug-in:opaque');
+  await server.asClient(client, '/revoke', { token });
+  expect(await call()).toBe(401);
 });
 
 test('a route that needs a scope takes no local scope of the same name', async () => {

@@ -15,7 +15,7 @@ const MAX_KEPT_LENGTH = 1500;
 export class OpaqueTokens {
   private readonly rows = this.database.table(OpaqueToken);
   /** An API asks about one token again and again. A row never changes, and a revocation leaves it where it is. */
-  private readonly kept = new Map<string, AccessClaims>();
+  private readonly kept = new Map<string, string>();
 
   constructor(private readonly database: Database) {}
 
@@ -25,15 +25,17 @@ export class OpaqueTokens {
     return token;
   }
 
-  /** Callers share the claims, so none may change them. */
+  /** Each caller gets a copy of its own, since a plug-in's route may change what it is given. */
   async claimsOf(token: string): Promise<AccessClaims | undefined> {
     const { kept } = this;
     const hash = sha256(token);
-    if (kept.has(hash)) return kept.get(hash);
+    const known = kept.get(hash);
+    if (known !== undefined) return JSON.parse(known) as AccessClaims;
     const claims = (await this.rows.findOne({ hash }))?.claims;
-    if (!claims || JSON.stringify(claims).length > MAX_KEPT_LENGTH) return claims;
+    const text = claims && JSON.stringify(claims);
+    if (!text || text.length > MAX_KEPT_LENGTH) return claims;
     if (kept.size >= MAX_KEPT) kept.clear();
-    kept.set(hash, claims);
+    kept.set(hash, text);
     return claims;
   }
 }
