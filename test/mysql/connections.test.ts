@@ -1,4 +1,4 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { loadConfig } from '../../src/platform/config/config.js';
 import { connect, dataSourceOptions, poolOf } from '../../src/platform/database/data-source.js';
 import { MAX_PREPARED } from '../../src/platform/database/mysql-link.js';
@@ -107,6 +107,12 @@ describe('prepared statements', () => {
     Number((await connection.query(`SHOW SESSION STATUS LIKE 'Com_stmt_${what}'`, [])).rows[0].Value);
   const add = async (connection, term, to) =>
     (await connection.query(`SELECT ${term} + ? AS sum`, [to], true)).rows[0].sum;
+  // The limit is the whole server's, and other tests are using that.
+  const refusal = Object.assign(new Error('No room.'), { code: 'ER_MAX_PREPARED_STMT_COUNT_REACHED' });
+  const refusePreparing = ({ driver }) =>
+    vi
+      .spyOn(driver, 'execute')
+      .mockImplementation((sql, values, answer) => driver.query('DO 0', () => answer(refusal)));
 
   test(
     'are made of what comes again, and a connection keeps a bounded number',
@@ -125,12 +131,24 @@ describe('prepared statements', () => {
     'give way to plain ones where the server has no room for more',
     withPool(({ pool }) =>
       pool.reserve(async (connection) => {
-        // The limit is the whole server's, and other tests are using that.
-        const refusal = Object.assign(new Error('No room.'), { code: 'ER_MAX_PREPARED_STMT_COUNT_REACHED' });
-        let tries = 0;
-        connection.driver.execute = (sql, values, answer) => setImmediate(answer, refusal, tries++);
+        const execute = refusePreparing(connection);
         for (const to of [1, 2, 3]) expect(await add(connection, 1, to)).toBe(1 + to);
-        expect([tries, connection.isWaiting]).toEqual([1, false]);
+        expect([execute.mock.calls.length, connection.isWaiting]).toEqual([1, false]);
+      }),
+    ),
+  );
+
+  test(
+    'are not sent again behind the rollback of their transaction',
+    withPool(({ pool, run }) =>
+      pool.reserve(async (connection) => {
+        const insert = (n) => connection.query('INSERT INTO numbers VALUES (?)', [n], true);
+        await run('CREATE TABLE numbers (n INT PRIMARY KEY)', connection);
+        await run('BEGIN', connection);
+        await insert(1);
+        refusePreparing(connection);
+        const [late] = await Promise.allSettled([insert(2), run('ROLLBACK', connection)]);
+        expect([late.status, await run('SELECT COUNT(*) FROM numbers')]).toEqual(['rejected', 0]);
       }),
     ),
   );

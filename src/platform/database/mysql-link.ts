@@ -14,6 +14,7 @@ import { asUnavailable, databaseUnavailable, isContention, isDeadlock, isPrepari
 /** For each connection. The server's `max_prepared_stmt_count` is for all of them together. */
 export const MAX_PREPARED = 64;
 const MAX_REMEMBERED = 4 * MAX_PREPARED;
+const ENDING = /^(COMMIT|ROLLBACK)/;
 
 type Reject = (error: Error) => void;
 
@@ -68,7 +69,8 @@ export class MysqlLink implements Connection {
       const isPrepared = mayPrepare && this.prepares && this.hasSent(sql);
       const answered = (error: Error | null, answer: QueryResult): void => {
         this.heard();
-        if (error && isPrepared && isPreparingRefused(error)) {
+        // Sent again behind the end of its transaction, it would be committed by itself.
+        if (error && isPrepared && isPreparingRefused(error) && !ENDING.test(this.sql)) {
           this.prepares = false;
           resolve(this.query(sql, values));
         } else if (error) reject(this.judge(error, sql));
