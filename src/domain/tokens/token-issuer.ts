@@ -50,8 +50,8 @@ const ADVICE: Record<string, string> = {
 };
 
 /**
- * The steps that every token for a person goes through: `plan`, `mint`, and `record` in a transaction. Minting may
- * need the database, so it comes first: an outage after the commit would leave the app a spent code and no tokens.
+ * The steps that every token for a person goes through: `plan`, `mint` and `record`. Minting may need the database,
+ * so it comes before anything is spent: an outage after that would leave the app a spent code and no tokens.
  */
 @Injectable()
 export class TokenIssuer {
