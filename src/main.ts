@@ -7,6 +7,8 @@ const serving = process.argv[2] === 'serve';
 // Loading the server makes V8 grow its young generation to the full 32 MB, which an idle process then never gives
 // back. Growth is held off until the start is over, so that it follows the real load.
 if (serving) setFlagsFromString('--semi-space-growth-factor=1');
+// V8 would let the old generation grow to four times what is alive before it collects again.
+if (serving) setFlagsFromString('--heap-growing-percent=30');
 process.exitCode = await run(process.argv);
 if (serving) setFlagsFromString('--semi-space-growth-factor=2');
 // Its channel to the primary would keep a worker alive that has failed to start.

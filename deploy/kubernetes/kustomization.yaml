@@ -16,7 +16,7 @@ images:
   # Build the Dockerfile, and push it to a registry of your own.
   - name: grantkeep
     newName: registry.example.com/grantkeep
-    newTag: 0.1.0
+    newTag: 0.2.0
 
 # The name gets a hash of the content, so a change here restarts the pods in turn.
 configMapGenerator:

@@ -6,7 +6,7 @@ import { AccountsController } from './accounts.controller.js';
 import { BillingExtensions } from './billing-extensions.js';
 import { CreateAccounts1800000000000 } from './create-accounts.js';
 
-@GrantkeepPlugin({ name: 'billing', compatibility: '>=0.1.0 <1', migrations: [CreateAccounts1800000000000] })
+@GrantkeepPlugin({ name: 'billing', compatibility: '>=0.2.0 <1', migrations: [CreateAccounts1800000000000] })
 @Module({
   imports: [TypeOrmModule.forFeature([Account])],
   controllers: [AccountsController],

@@ -2,8 +2,7 @@ import { Batcher } from '../batcher.js';
 import type { Channel } from './channel.js';
 import { places } from './conditions.js';
 import type { Cells, Lookup, LookupForm, Lookups } from './lookup.js';
-import { MAX_PREPARED_VALUES } from './statements.js';
-import { Takers, type Wanted } from './takers.js';
+import { Takers } from './takers.js';
 
 type Read = Lookup<unknown>[];
 
@@ -12,48 +11,73 @@ type Read = Lookup<unknown>[];
  * a JSON array, since the tables' columns do not line up.
  */
 export class JointReads {
-  private readonly batchers = new Map<string, Batcher<Read, Cells[][]>>();
+  private readonly kinds = new Map<string, JointRead>();
 
   constructor(private readonly direct: Channel) {}
 
   /** Concurrent callers with the same kinds of look-up share a statement that has yet to be sent. */
   async read<Values extends unknown[]>(lookups: Lookups<Values>): Promise<Values> {
-    const name = lookups.map(({ form }) => form.name).join();
-    let batcher = this.batchers.get(name);
-    if (!batcher) this.batchers.set(name, (batcher = new Batcher((reads) => selectAll(this.direct, reads))));
-    return valuesOf(lookups, await batcher.add(lookups));
+    return valuesOf(lookups, await this.kindOf(lookups).batcher.add(lookups));
   }
 
   async readIn<Values extends unknown[]>(transaction: Channel, lookups: Lookups<Values>): Promise<Values> {
-    return valuesOf(lookups, (await selectAll(transaction, [lookups]))[0]!);
+    return valuesOf(lookups, (await this.kindOf(lookups).selectAll(transaction, [lookups]))[0]!);
+  }
+
+  private kindOf(lookups: Read): JointRead {
+    const name = lookups.map(({ form }) => form.name).join();
+    let kind = this.kinds.get(name);
+    if (!kind)
+      this.kinds.set(
+        name,
+        (kind = new JointRead(
+          lookups.map(({ form }) => form),
+          this.direct,
+        )),
+      );
+    return kind;
   }
 }
 
-/** For each read, the rows of each of its look-ups. */
-async function selectAll(channel: Channel, reads: Read[]): Promise<Cells[][][]> {
-  const parts = reads[0]!.map(({ form }, place) => ({
-    form,
-    takers: new Takers<Cells>(reads.map((read) => read[place]!.wanted)),
-  }));
-  const values: string[] = [];
-  const selects = parts.map(({ form, takers }, place) => selectOf(form, place, takers.wanted, values));
-  const { rows } = await channel.send([selects.join(' UNION ALL '), values, values.length <= MAX_PREPARED_VALUES]);
-  for (const row of rows) {
-    // The driver parses it where the server marks it as JSON.
-    const cells = (typeof row.cells === 'string' ? JSON.parse(row.cells) : row.cells) as Cells;
-    const { form, takers } = parts[cells.at(-1) as number]!;
-    for (const answer of takers.answersFor(form.compared.map((at) => cells[at] as string))) answer.push(cells);
+/** All reads that are made of the same forms. */
+class JointRead {
+  readonly batcher = new Batcher<Read, Cells[][]>((reads) => this.selectAll(this.direct, reads));
+  /** The usual text, where each look-up wants one kind of row. It is long, and would be built and hashed anew each time. */
+  private readonly forOne: string;
+
+  constructor(
+    private readonly forms: LookupForm[],
+    private readonly direct: Channel,
+  ) {
+    this.forOne = this.textFor(forms.map(() => 1));
   }
-  return reads.map((_, index) => parts.map(({ takers }) => takers.answers[index]!));
+
+  /** For each read, the rows of each of its look-ups. */
+  async selectAll(channel: Channel, reads: Read[]): Promise<Cells[][][]> {
+    const takers = this.forms.map((_, place) => new Takers<Cells>(reads.map((read) => read[place]!.wanted)));
+    const wanted = takers.map((some) => some.wanted);
+    const counts = wanted.map(({ length }) => length);
+    const isForOne = counts.every((count) => count === 1);
+    const { rows } = await channel.send([isForOne ? this.forOne : this.textFor(counts), wanted.flat(2), isForOne]);
+    for (const row of rows) {
+      // The driver parses it where the server marks it as JSON.
+      const cells = (typeof row.cells === 'string' ? JSON.parse(row.cells) : row.cells) as Cells;
+      const place = cells.at(-1) as number;
+      const texts = this.forms[place]!.compared.map((at) => cells[at] as string);
+      for (const answer of takers[place]!.answersFor(texts)) answer.push(cells);
+    }
+    return reads.map((_, index) => takers.map(({ answers }) => answers[index]!));
+  }
+
+  private textFor(counts: number[]): string {
+    return this.forms.map((form, place) => selectOf(form, place, counts[place]!)).join(' UNION ALL ');
+  }
 }
 
-function selectOf({ from, cells, compared }: LookupForm, place: number, wanted: Wanted, values: string[]): string {
-  for (const texts of wanted) values.push(...texts);
+function selectOf({ from, cells, compared }: LookupForm, place: number, count: number): string {
   const columns = compared.map((at) => cells[at]!);
-  const condition =
-    columns.length === 1
-      ? `${columns[0]} IN (${places(wanted.length)})`
-      : wanted.map(() => `(${columns.join(' = ? AND ')} = ?)`).join(' OR ');
+  const one = `(${columns.join(' = ? AND ')} = ?)`;
+  const condition = columns.length === 1 ? `${columns[0]} IN (${places(count)})` : one + ` OR ${one}`.repeat(count - 1);
   return `SELECT JSON_ARRAY(${cells.join(', ')}, ${place}) AS cells FROM ${from} WHERE ${condition}`;
 }
 

@@ -5,7 +5,7 @@ import type { Layout } from './layout.js';
 export type Statement = [sql: string, values: unknown[], mayPrepare?: boolean];
 
 /** A condition with more values holds a list, whose next length will be another. */
-export const MAX_PREPARED_VALUES = 10;
+const MAX_PREPARED_VALUES = 10;
 
 export interface Reading<Row> {
   order?: FindOptionsOrder<Row>;
