@@ -1,6 +1,26 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 
+const [COM_STMT_PREPARE, COM_STMT_EXECUTE] = [0x16, 0x17];
+
+/** A prepared statement is run by its number. A packet has four bytes of header, then its command. */
+function followStatements() {
+  const prepared = new Map();
+  let preparing;
+  return {
+    runBy(chunk) {
+      if (chunk[4] === COM_STMT_EXECUTE) return prepared.get(chunk.readUInt32LE(5)) ?? '';
+      if (chunk[4] !== COM_STMT_PREPARE) return chunk.toString('latin1');
+      preparing = chunk.toString('latin1', 5);
+      return '';
+    },
+    noteAnswer(chunk) {
+      if (preparing) prepared.set(chunk.readUInt32LE(5), preparing);
+      preparing = undefined;
+    },
+  };
+}
+
 /** Stands between a test's node and its database, so that the test can take the database away from that node. */
 export async function startRelay(target) {
   const { hostname, port } = new URL(target);
@@ -13,11 +33,14 @@ export async function startRelay(target) {
     const end = () => (near.destroy(), far.destroy(), pairs.delete(pair));
     const pair = { end, stalled: state === 'stalled', unanswered: false };
     pairs.add(pair);
+    const statements = followStatements();
     near.on('data', (chunk) => {
       if (pair.stalled) return;
-      if (doomed?.test(chunk.toString('latin1'))) [pair.unanswered, doomed] = [true, undefined];
+      const sql = statements.runBy(chunk);
+      if (doomed?.test(sql)) [pair.unanswered, doomed] = [true, undefined];
       far.write(chunk);
     });
+    far.on('data', statements.noteAnswer);
     far.on('data', (chunk) => (pair.unanswered ? end() : pair.stalled || near.write(chunk)));
     for (const socket of [near, far]) socket.on('error', end).on('close', end);
   });
