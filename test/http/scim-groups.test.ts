@@ -229,6 +229,6 @@ describe('one more member, or one less', () => {
     const costsIn = async (group) => [await costOf(group, add(user)), await costOf(group, remove(user))];
     const costs = await costsIn(small);
     expect(await costsIn(large)).toEqual(costs);
-    expect(costs.map(({ statements }) => statements)).toEqual([36, 38]);
+    expect(costs.map(({ statements }) => statements)).toEqual(server.database.isSqlite ? [36, 38] : [34, 34]);
   });
 });
