@@ -148,6 +148,30 @@ describe.skipIf(!chromiumPath)('every screen of the console', () => {
     await expectWellMade(tab.page, `console-${name}`);
   });
 
+  test('in a narrow window, the audit log wraps an event’s type only after a dot', async () => {
+    const size = tab.page.viewportSize();
+    await tab.page.setViewportSize({ width: 1100, height: 760 });
+    await tab.visit('/events');
+    const types = tab.main.locator('td code');
+    await types.filter({ hasText: 'authorization.created' }).first().waitFor();
+    const splitWords = await types.evaluateAll((codes) =>
+      codes
+        .flatMap((code) => [...code.childNodes].filter((node) => node instanceof Text))
+        .flatMap((text) =>
+          [...text.data.matchAll(/\w+/g)]
+            .filter(({ 0: word, index }) => {
+              const range = new Range();
+              range.setStart(text, index);
+              range.setEnd(text, index + word.length);
+              return range.getClientRects().length > 1;
+            })
+            .map(([word]) => word),
+        ),
+    );
+    await tab.page.setViewportSize(size);
+    expect(splitWords).toEqual([]);
+  });
+
   test('a failing webhook needs attention, and its delivery can be replayed', async () => {
     await tab.visit('/');
     await tab.row('Webhook failing').getByRole('link').click();

@@ -1,4 +1,4 @@
-import { useEffect, useState, type ReactNode } from 'react';
+import { Fragment, useEffect, useState, type ReactNode } from 'react';
 import { api, data, type Schemas } from '../../api/client';
 import type { paths } from '../../api/schema';
 import { MomentInput } from '../../form/moment-input';
@@ -72,6 +72,20 @@ export function EventsScreen(): ReactNode {
   );
 }
 
+/** In a narrow column it wraps after a dot, and never within a word. */
+function EventType({ type }: { type: string }): ReactNode {
+  return (
+    <code className="event-type">
+      {type.split(/(?<=\.)/).map((part, index) => (
+        <Fragment key={index}>
+          {part}
+          <wbr />
+        </Fragment>
+      ))}
+    </code>
+  );
+}
+
 export function Events({ filter = {}, filters }: { filter: Filter; filters?: ReactNode }): ReactNode {
   return (
     <List<Schemas['Event']>
@@ -85,7 +99,7 @@ export function Events({ filter = {}, filters }: { filter: Filter; filters?: Rea
       columns={{
         Event: (event) => (
           <TwoLines below={sentenceFor(event)}>
-            <code>{event.type}</code>
+            <EventType type={event.type} />
           </TwoLines>
         ),
         About: (event) => <Subject event={event} />,
