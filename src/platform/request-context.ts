@@ -21,6 +21,8 @@ export interface RequestContext {
   traceparent?: string | string[];
   /** The languages that the person at the browser prefers. Only pages set it. */
   locales?: string[];
+  /** The app that a page's sign-in is for. It has not proved itself, so it is no actor. */
+  waitingAppId?: string;
   /** Nothing but the help desk's scope has let this request in. */
   asHelpDesk?: boolean;
 }

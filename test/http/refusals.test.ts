@@ -40,6 +40,14 @@ test('a wrong redirect URI is kept beside the registered ones, under the id that
   });
 });
 
+test('a failed sign-in is filed under the app that was waiting for it, if any', async () => {
+  const [client, user] = [await server.createClient(), await server.createUser()];
+  const wrong = { ...user, password: 'not-the-password' };
+  const forApp = await (await server.browser().open(server.authorizeUrl(client))).signIn(wrong);
+  expect(await why(forApp)).toMatchObject({ reason: 'password_wrong', client_id: client.client_id, user_id: user.id });
+  expect(await why(await server.browser().signIn(wrong))).toMatchObject({ reason: 'password_wrong', client_id: null });
+});
+
 test('a dead token or key is refused under the names of those whom it was issued to', async () => {
   const api = await server.createApi(['scripts:run'], { allow_api_keys: true });
   const [client, user] = [await server.createClient({ scope: 'openid' }), await server.createUser()];

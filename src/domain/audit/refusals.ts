@@ -46,7 +46,7 @@ export class Refusals implements OnModuleInit {
     const context = requestContext.getStore();
     // A device that is told to wait has not been refused (RFC 8628 §3.5).
     if (!context || error === 'authorization_pending' || error === 'slow_down') return;
-    const { requestId: request_id, address, actor } = context;
+    const { requestId: request_id, address, actor, waitingAppId } = context;
     // A deeper step of the same request has given the more exact reason.
     const deeper = this.unwritten.get(request_id);
     if (deeper) return void Object.assign(deeper, { route, error, description });
@@ -54,7 +54,7 @@ export class Refusals implements OnModuleInit {
     const { reason } = refusal;
     this.metrics.refusals.add(reason);
     if (!this.admit(`${address} ${reason}`)) return;
-    const { client_id, user_id, ...details } = { ...actor, ...refusal.details };
+    const { client_id = waitingAppId, user_id, ...details } = { ...actor, ...refusal.details };
     const now = this.clock.now();
     const facts = {
       route,

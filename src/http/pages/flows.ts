@@ -106,3 +106,8 @@ export function withoutHints(flow: Flow): Flow {
   const signInWith = flow.signInWith === 'own' ? 'own' : undefined;
   return { ...flow, connection: undefined, loginHint: undefined, signInWith };
 }
+
+/** Nothing for our own pages, and where the flow does not say. */
+export function appIdOf({ parameters }: Flow): string | undefined {
+  return [parameters?.client_id ?? []].flat()[0];
+}

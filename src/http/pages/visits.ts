@@ -13,7 +13,7 @@ import { callerOf } from '../authentication/access.js';
 import { Csrf } from '../authentication/csrf.js';
 import { parametersOf } from '../authentication/form.js';
 import { Assets } from './assets.js';
-import { Flows, TO_ACCOUNT, type Flow } from './flows.js';
+import { appIdOf, Flows, TO_ACCOUNT, type Flow } from './flows.js';
 import { Visit, type Site } from './visit.js';
 
 type Exchange = [FastifyRequest, FastifyReply];
@@ -86,7 +86,7 @@ export class Visits implements PipeTransform<Exchange, Promise<Visit>> {
       ...acceptedLanguages(request.headers['accept-language']),
     ]);
     const context = requestContext.getStore();
-    if (context) context.locales = [t.locale];
+    if (context) Object.assign(context, { locales: [t.locale], waitingAppId: appIdOf(flow) });
     return Object.assign(new Visit(this.site, request, reply, parameters, flow, t), { shownTo: person?.id });
   }
 }

@@ -7,7 +7,7 @@ import { ProviderRouting, type OrganizationRoute } from '../../domain/connection
 import { providerFor, type UpstreamProvider } from '../../domain/connections/upstream/upstream-provider.js';
 import { Members } from '../../domain/organizations/members.js';
 import { Users } from '../../domain/users/users.js';
-import type { Flow } from '../pages/flows.js';
+import { appIdOf, type Flow } from '../pages/flows.js';
 
 /** Which provider the sign-in page offers, or leads to. A customer's is found only by its address or its organization. */
 @Injectable()
@@ -75,9 +75,8 @@ export class ProviderChoice {
     return !needsOwnProof(flow) && (await this.appOf(flow))?.allow_external !== false;
   }
 
-  /** Nothing for our own pages, and where the flow does not say. */
-  private async appOf({ parameters }: Flow): Promise<KnownApplication | undefined> {
-    const [id] = [parameters?.client_id ?? []].flat();
+  private async appOf(flow: Flow): Promise<KnownApplication | undefined> {
+    const id = appIdOf(flow);
     return id === undefined ? undefined : this.applications.find(id);
   }
 }

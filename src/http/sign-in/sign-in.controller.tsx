@@ -7,6 +7,7 @@ import { Login } from '../../domain/login/login.js';
 import { found } from '../../platform/errors.js';
 import { ForBrowsers } from '../authentication/access.js';
 import { attempt, Mistake, type Explanation } from '../pages/explain.js';
+import { appIdOf } from '../pages/flows.js';
 import { Visit } from '../pages/visit.js';
 import { Visiting } from '../pages/visits.js';
 import { ProviderChoice } from './provider-choice.js';
@@ -51,7 +52,7 @@ export class SignInController {
     return this.shownOnFailure(visit, async () => {
       const proof = await this.login.withPassword(username, password, {
         known: this.signInFlow.knownAccounts(visit),
-        clientId: [flow.parameters?.client_id ?? []].flat()[0],
+        clientId: appIdOf(flow),
       });
       const demanded = await this.choice.insteadOfPassword(flow, username, proof);
       return demanded ? leave(demanded) : this.carryOn(visit, proof, refusal);

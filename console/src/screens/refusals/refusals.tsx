@@ -43,7 +43,8 @@ export function Refusals(fixed: Holder): ReactNode {
           </TwoLines>
         ),
         App:
-          !fixed.client_id && (({ client_id }) => (client_id ? <ClientLink id={client_id} /> : <Quiet>Unknown</Quiet>)),
+          !fixed.client_id &&
+          (({ client_id }) => (client_id ? <ClientLink id={client_id} /> : <Quiet>None recorded</Quiet>)),
         User: !fixed.user_id && (({ user_id }) => (user_id ? <UserLink id={user_id} /> : <Quiet>None</Quiet>)),
         From: ({ address }) => address,
         When: ({ occurred_at }) => <Time at={occurred_at} />,

@@ -3,7 +3,7 @@ import type { Person } from '../../../domain/users/person.js';
 import { membershipLifetime } from '../../../domain/users/user-input.js';
 import { searchIn } from '../../../http/account/page-parts.js';
 import { attempt, Mistake, type Explanation } from '../../../http/pages/explain.js';
-import type { Flow } from '../../../http/pages/flows.js';
+import { appIdOf, type Flow } from '../../../http/pages/flows.js';
 import { duration } from '../../../http/pages/times.js';
 import { Visit } from '../../../http/pages/visit.js';
 import type { PageRequest } from '../../../platform/database/paging.js';
@@ -62,6 +62,6 @@ export async function attemptChange(
 }
 
 /** The id of the app whose refusal has led here. */
-export function waitingAppOf({ app, parameters }: Flow): string | undefined {
-  return app === undefined ? undefined : parameters?.client_id?.toString();
+export function waitingAppOf(flow: Flow): string | undefined {
+  return flow.app === undefined ? undefined : appIdOf(flow);
 }

@@ -1,4 +1,4 @@
-import { type Flow } from '../../../http/pages/flows.js';
+import { appIdOf, type Flow } from '../../../http/pages/flows.js';
 import { Injectable } from '@nestjs/common';
 import type { Application } from '../../../domain/access/application.js';
 import { Applications, type KnownApplication } from '../../../domain/access/applications.js';
@@ -26,8 +26,8 @@ export class SignUpApps {
   }
 
   /** The app that is waiting, unless the flow is about an account that exists. */
-  async of({ parameters, sub, confirming, linking }: Flow): Promise<KnownApplication | undefined> {
-    return sub || confirming || linking ? undefined : this.find([parameters?.client_id ?? []].flat()[0]);
+  async of(flow: Flow): Promise<KnownApplication | undefined> {
+    return flow.sub || flow.confirming || flow.linking ? undefined : this.find(appIdOf(flow));
   }
 
   private async withoutMail(): Promise<Concern[]> {
