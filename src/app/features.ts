@@ -1,4 +1,4 @@
-import { readdir } from 'node:fs/promises';
+import { readdirSync } from 'node:fs';
 import type { Type } from '@nestjs/common';
 import type { AdminCollection } from '../http/admin/collections/admin-collection.js';
 import type { MigrationClass } from '../platform/database/migration.js';
@@ -15,9 +15,14 @@ export interface Feature {
 const FOLDER = new URL('../features/', import.meta.url);
 
 /** Every folder is a feature, so no list names them. They are loaded in the order of their names. */
+export function featureEntries(): URL[] {
+  return readdirSync(FOLDER)
+    .sort()
+    .map((name) => new URL(`${name}/index.js`, FOLDER));
+}
+
 export async function loadFeatures(): Promise<Feature[]> {
   const features: Feature[] = [];
-  for (const name of (await readdir(FOLDER)).sort())
-    features.push((await import(new URL(`${name}/index.js`, FOLDER).href)) as Feature);
+  for (const { href } of featureEntries()) features.push((await import(href)) as Feature);
   return features;
 }
