@@ -6,6 +6,8 @@ import { cameTrue } from '../waiting.js';
 /** How often each owner asks at once, on each node. The first one is a runaway. */
 const TRIES = { first: 12, others: 1 };
 const FEWEST_SAMPLES = 10;
+/** InnoDB renews its tables of locks only once nobody has read them for 100 ms. */
+const SAMPLE_MS = 120;
 /** An earlier fault may have left a dead connection, or locks that the database keeps for 20 seconds. */
 const BYSTANDER_PATIENCE_MS = 40_000;
 
@@ -24,8 +26,8 @@ export async function holdRows({ store, nodes, workload, fault }) {
   for (const [table, id] of held) await session.query(`SELECT 1 FROM ${table} WHERE id = ? FOR UPDATE`, [id]);
 
   let isHeld = true;
-  const repeat = async (act) => {
-    for (; isHeld; await sleep(50)) await act();
+  const repeat = async (act, pause = 50) => {
+    for (; isHeld; await sleep(pause)) await act();
   };
   const authorize = (node, { client, user, cookies }) => oauth.authorize(() => node, client, user, cookies);
   const asking = nodes.flatMap((node) =>
@@ -37,11 +39,8 @@ export async function holdRows({ store, nodes, workload, fault }) {
     ),
   );
   Object.assign(fault, { victim: `${owners.length} people`, nodes: nodes.length, waiters: [], bystanders: {} });
-  const sampling = repeat(async () => {
-    const [threads] = await session.query('SHOW FULL PROCESSLIST');
-    const waits = ({ Info }) => /^UPDATE|FOR UPDATE$/.test(Info) && held.some(([, id]) => Info.includes(id));
-    fault.waiters.push(threads.filter(waits).length);
-  });
+  const [[{ id: holder }]] = await session.query('SELECT CONNECTION_ID() AS id');
+  const sampling = repeat(async () => fault.waiters.push(await countWaiters(store, holder)), SAMPLE_MS);
 
   return async () => {
     await cameTrue(() => fault.waiters.filter((count) => count > 0).length >= FEWEST_SAMPLES, BYSTANDER_PATIENCE_MS);
@@ -55,4 +54,11 @@ export async function holdRows({ store, nodes, workload, fault }) {
     await session.end();
     await Promise.all(asking);
   };
+}
+
+/** By InnoDB's own account: the list of processes shows a prepared statement without its values. */
+async function countWaiters({ server, members = [server] }, holder) {
+  const sql = `SELECT DISTINCT requesting_trx_id FROM information_schema.INNODB_LOCK_WAITS
+    JOIN information_schema.INNODB_TRX ON trx_id = blocking_trx_id WHERE trx_mysql_thread_id = ${holder}`;
+  return (await Promise.all(members.map((member) => member.query(sql)))).flat().length;
 }
