@@ -45,7 +45,7 @@ spec:
                 secretKeyRef: { name: grantkeep, key: GRANTKEEP_DATABASE_URL }
           resources:
             # No limit on CPU: a throttled process stalls every request that it holds.
-            requests: { cpu: 500m, memory: 256Mi }
+            requests: { cpu: 500m, memory: 320Mi }
             limits: { memory: 1Gi }
           securityContext:
             allowPrivilegeEscalation: false

@@ -86,7 +86,7 @@ export class Visits implements PipeTransform<Exchange, Promise<Visit>> {
       ...acceptedLanguages(request.headers['accept-language']),
     ]);
     const context = requestContext.getStore();
-    if (context) Object.assign(context, { locales: [t.locale], waitingAppId: appIdOf(flow) });
+    if (context) Object.assign(context, { locales: [t.locale], waitingAppId: appIdOf(flow) ?? context.waitingAppId });
     return Object.assign(new Visit(this.site, request, reply, parameters, flow, t), { shownTo: person?.id });
   }
 }
