@@ -148,7 +148,7 @@ export const SABOTAGES = {
 
 async function mistakeOutage(route, mistake) {
   const { Unavailable } = await built('platform/errors');
-  await patch('app/error.filter', 'ErrorFilter', 'catch', (answer, error, host) =>
-    answer(error instanceof Unavailable && host.switchToHttp().getRequest().url === route ? mistake : error, host),
+  await patch('app/error.filter', 'ErrorFilter', 'respond', (answer, error, request, reply) =>
+    answer(error instanceof Unavailable && request.url === route ? mistake : error, request, reply),
   );
 }

@@ -42,5 +42,5 @@ export async function startMariadb({ logs }) {
 
 export async function runOnMysql(url, statement) {
   const connection = await createConnection(url);
-  await connection.query(statement).finally(() => connection.end());
+  return (await connection.query(statement).finally(() => connection.end()))[0];
 }

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { runChecks } from '../../fault-checker/checks/index.js';
+import { checkRefusals } from '../../fault-checker/checks/refusals.js';
 import { PHASES, whyUpgradeIsVacuous } from '../../fault-checker/checks/upgrade-vacuity.js';
 import { PREVIOUS_RELEASE } from '../../fault-checker/system/releases.js';
 import { startProcess } from '../support/processes.js';
@@ -39,6 +40,19 @@ describe('on a made-up roll', () => {
       ['request_failed'],
     ]);
     expect(broken('ok', { followers: [{ errors: ['503'] }] })).toEqual(['poll_failed']);
+  });
+
+  test('a code may be refused by all only if both releases got it at once', () => {
+    const broken = (...tries) => {
+      const refused = { outcome: 'refused', error: 'invalid_grant', grant: 1 };
+      const operations = tries.map(([release, start]) => on('node1', release, 'redeem', start, refused));
+      const failed = [];
+      const findings = { expect: (holds, rule) => holds || failed.push(rule) };
+      checkRefusals(findings, { operations, lifetimes: { isSurelyAlive: () => true } });
+      return failed.length;
+    };
+    expect(broken(['old', 1], ['new', 1.2])).toBe(0);
+    expect([broken(['new', 1], ['new', 1.2]), broken(['old', 1], ['new', 5])]).toEqual([2, 2]);
   });
 
   test('work counts only in its phase, on a node of the right release, and across releases only if it crosses', () => {
