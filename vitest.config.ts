@@ -36,7 +36,11 @@ export default defineConfig({
     experimental: { fsModuleCache: true, fsModuleCachePath: '.cache/vitest' },
     globalSetup: 'test/support/announce.ts',
     projects: [
-      project('sqlite', { include: ['test/**/*.test.ts'], exclude: ['test/mysql/**', ...leftOut] }),
+      project('sqlite', {
+        include: ['test/**/*.test.ts'],
+        exclude: ['test/mysql/**', ...leftOut],
+        setupFiles: [shared.setupFiles, 'test/support/features-first.ts'],
+      }),
       ...(hasMysqlServer() ? [mysql] : []),
       project('sdk', { include: ['sdk/test/**/*.test.ts'], exclude: leftOut }),
     ],
