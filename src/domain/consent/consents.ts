@@ -2,6 +2,7 @@ import { IsNull, MoreThan } from 'typeorm';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Clock, SECOND, toRfc3339 } from '../../platform/clock.js';
 import { Database } from '../../platform/database/database.js';
+import { listsAnyOf } from '../../platform/database/json-lists.js';
 import { mapLookup, type Lookup } from '../../platform/database/lookup.js';
 import { Events } from '../../platform/events/events.js';
 import { ClientDeleted } from '../clients/client-events.js';
@@ -41,9 +42,10 @@ export class Consents implements OnModuleInit {
 
   /** Everyone will be asked about these again. Call it in a transaction, with at least one name. */
   async forgetScopes(names: string[]): Promise<void> {
+    const [holdsOne, values] = listsAnyOf('scopes', names);
     const holders = await this.database.select<Pick<Consent, 'user_id' | 'client_id'>>(
-      `SELECT user_id, client_id FROM consents WHERE ${names.map(() => 'INSTR(scopes, ?) > 0').join(' OR ')}`,
-      names.map((name) => JSON.stringify(name)),
+      `SELECT user_id, client_id FROM consents WHERE ${holdsOne}`,
+      values,
     );
     for (const key of holders) {
       const consent = await this.rows.lock(key);

@@ -1,5 +1,6 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Database } from '../../platform/database/database.js';
+import { listsAnyOf } from '../../platform/database/json-lists.js';
 import { Events } from '../../platform/events/events.js';
 import { ApiUpdated } from '../apis/api-events.js';
 import { fullScopeName, fullScopeNamesOf } from '../apis/local-scopes.js';
@@ -28,9 +29,10 @@ export class RenamedScopes implements OnModuleInit {
   private async forget(names: string[]): Promise<void> {
     if (names.length === 0) return;
     await this.consents.forgetScopes(names);
+    const [holdsOne, values] = listsAnyOf('scopes', names);
     const holders = await this.database.select<{ id: string }>(
-      `SELECT id FROM authorizations WHERE ${names.map(() => 'INSTR(scopes, ?) > 0').join(' OR ')}`,
-      names.map((name) => JSON.stringify(name)),
+      `SELECT id FROM authorizations WHERE ${holdsOne}`,
+      values,
     );
     await this.authorizations.endAll(holders, 'scope_renamed');
   }
