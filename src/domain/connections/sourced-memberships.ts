@@ -188,7 +188,9 @@ export class SourcedMemberships implements OnModuleInit {
 
   /** Those of `recorded` that they still hold and, until the upgrade is finished, those that 0.1.0 did not record. */
   private async givenTo(people: Person[], recorded: SourcedMembership[]): Promise<SourcedMembership[]> {
-    const held = new Set(people.flatMap(({ id, memberships }) => memberships.map((one) => `${id} ${one.group_id}`)));
+    const held = new Set(
+      people.flatMap(({ id, memberships }) => memberships.map(({ group_id }) => keyOf({ user_id: id, group_id }))),
+    );
     const current = recorded.filter((row) => held.has(keyOf(row)));
     if (await this.upgrade.isFinished()) return current;
     const known = new Set(current.map(keyOf));

@@ -26,15 +26,11 @@ export class JointReads {
 
   private kindOf(lookups: Read): JointRead {
     const name = lookups.map(({ form }) => form.name).join();
-    let kind = this.kinds.get(name);
-    if (!kind)
-      this.kinds.set(
-        name,
-        (kind = new JointRead(
-          lookups.map(({ form }) => form),
-          this.direct,
-        )),
-      );
+    const known = this.kinds.get(name);
+    if (known) return known;
+    const forms = lookups.map(({ form }) => form);
+    const kind = new JointRead(forms, this.direct);
+    this.kinds.set(name, kind);
     return kind;
   }
 }
